@@ -44,6 +44,7 @@ class Board:
     shot_period_us: int  # the least time between pulses
     transducer_khz: int
     transducer_diameter_mm: int
+    plane_waves: bool = False  # only a simulator can have them
 
     def ticks_us(self) -> int:
         """Return a microsecond counter that wraps at 2**30."""

@@ -198,6 +198,7 @@ def _abilities(board: Board) -> dict[str, object]:
         "shot_period_us": board.shot_period_us,
         "transducer_khz": board.transducer_khz,
         "transducer_diameter_mm": board.transducer_diameter_mm,
+        "plane_waves": board.plane_waves,
     }
 
 

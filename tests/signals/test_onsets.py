@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from polariscope.signals.calibration import Calibration, Pulse
-from polariscope.signals.face import time_p
+from polariscope.signals.travel_times import time_p
 from polariscope.signals.onsets import pick_onset
 from polariscope.signals.reading import Reading
 from polariscope.signals.trace import Trace

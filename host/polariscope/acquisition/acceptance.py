@@ -8,12 +8,14 @@ WORST_LEAKAGE = 0.15
 _WORST_PRECURSOR = 0.1
 _EQUAL_WITHIN = 0.1
 _READ_WITHIN = 0.005  # of the parallel amplitude; a limit counts as broken only beyond this
+_SIGMAS = 2.5  # and beyond what the couplant's scatter may have done
 _WORST_ZERO_DEG = 20
 
 
 def acceptance_checks(alignment: Alignment, abilities: Abilities) -> tuple[Check, ...]:
     pair, zero_deg = alignment.transducers, alignment.platform_zero_deg.value
     lesser, greater = sorted(pair.leakage)
+    equal_within = _EQUAL_WITHIN + _SIGMAS * pair.size_error
     return (
         judged(
             "precursor",
@@ -31,13 +33,13 @@ def acceptance_checks(alignment: Alignment, abilities: Abilities) -> tuple[Check
         ),
         judged(
             "leakage balance",
-            greater - lesser <= _EQUAL_WITHIN * greater + _READ_WITHIN,
+            greater - lesser <= equal_within * greater + _READ_WITHIN,
             f"the two sides differ by {100 * (1 - lesser / greater):.0f} %; at most 10 %",
             "centre the receiver over the transmitter, and square its holder",
         ),
         judged(
             "half turn",
-            pair.half_turn_difference <= _EQUAL_WITHIN,
+            pair.half_turn_difference <= equal_within,
             f"amplitudes differ by {100 * pair.half_turn_difference:.0f} %; at most 10 %",
             "centre the block and the receiver over the transmitter, and renew the couplant",
         ),

@@ -2,26 +2,29 @@
 
 from collections.abc import Sequence
 
-from polariscope.acquisition.procedures import record_p, record_poses, shear_channel
-from polariscope.acquisition.recorder import Channel, Recorder
+from polariscope.acquisition.procedures import record_poses, settle, start_mounting
+from polariscope.acquisition.recorder import SETTLE_S, Channel, Recorder
 from polariscope.signals.alignment import grain_angle
 from polariscope.signals.calibration import Calibration
 
 # The blocks need no measuring: these lengths only bound where their P waves are sought.
 SHORTEST_BLOCK_MM, _LONGEST_BLOCK_MM = 5.0, 60.0
 _QUARTERS_DEG = (0, 90, 180, 270, 180, 90, 0)
+_NUDGES_DEG = (0, 2, 4)  # of the platform, to show how far a turn alone changes a record
 _SWING_DEG = 6  # more than any backlash worth measuring
 
 
 def record_block(recorder: Recorder, calibration: Calibration) -> None:
     """Turn both axes by quarters through an isotropic block, then swing the receiver."""
-    p = record_p(recorder, calibration, SHORTEST_BLOCK_MM, _LONGEST_BLOCK_MM, "block p")
-    s = shear_channel(calibration, p)
-    recorder.tune(s, least_shots=256)
+    s = start_mounting(recorder, calibration, SHORTEST_BLOCK_MM, _LONGEST_BLOCK_MM, "block p")[1]
+    s.paired = None
+    settle(recorder, s, "settling", least_shots=256)
     zero_deg = calibration.receiver_zero_deg
     for index, quarter_deg in enumerate(_QUARTERS_DEG):
         null_deg = quarter_deg - zero_deg * (quarter_deg % 180 != 0)
-        recorder.read_at("block", s, (quarter_deg, recorder.reachable_receiver_deg(null_deg)))
+        receiver_deg = recorder.reachable_receiver_deg(null_deg)
+        for nudge_deg in _NUDGES_DEG if recorder.has_films else _NUDGES_DEG[:1]:
+            recorder.read_at("block", s, (quarter_deg + nudge_deg, receiver_deg))
         recorder.progress((index + 1) / (len(_QUARTERS_DEG) + 2))
     poses = [(0.0, 90 - zero_deg + swing) for swing in (-_SWING_DEG, 0, _SWING_DEG)]
     _swing(recorder, "receiver backlash", s, poses)
@@ -29,9 +32,9 @@ def record_block(recorder: Recorder, calibration: Calibration) -> None:
 
 def record_wood(recorder: Recorder, calibration: Calibration) -> None:
     """Find the grain of a wooden block, then swing the platform about it."""
-    p = record_p(recorder, calibration, SHORTEST_BLOCK_MM, _LONGEST_BLOCK_MM, "wood p")
-    s = shear_channel(calibration, p)
-    grain_deg = grain_angle(record_poses(recorder, calibration, s, "wood"), calibration, p).value
+    p, s = start_mounting(recorder, calibration, SHORTEST_BLOCK_MM, _LONGEST_BLOCK_MM, "wood p")
+    s.paired = None
+    grain_deg = grain_angle(record_poses(recorder, calibration, p, s, "wood"), calibration, p).value
     line_deg = (grain_deg - 2 * _SWING_DEG) % 90 + 2 * _SWING_DEG
     crossed_deg = 90 - calibration.receiver_zero_deg
     poses = [(line_deg + swing, crossed_deg) for swing in (-_SWING_DEG, 0, _SWING_DEG)]
@@ -44,5 +47,5 @@ def _swing(
     for pose in poses:
         recorder.read_at(role, channel, pose)
     recorder.instrument.move(*poses[1], take_up=False)
-    recorder.read(role, channel, settle=True)
+    recorder.read(role, channel, settle_s=SETTLE_S)
     recorder.instrument.move(0, 0)

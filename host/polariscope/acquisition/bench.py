@@ -9,11 +9,11 @@ from polariscope.acquisition.aligning import record_block, record_wood
 from polariscope.acquisition.coupling import CouplingMeter
 from polariscope.acquisition.operator import Operator
 from polariscope.acquisition.plans import Direction
-from polariscope.acquisition.procedures import PROCEDURES, record_calibration
+from polariscope.acquisition.procedures import PROCEDURES, record_calibration, record_reference
 from polariscope.acquisition.recorder import Recorder
 from polariscope.acquisition.results import Results
 from polariscope.elasticity.directions import direction_label
-from polariscope.errors import InstrumentError
+from polariscope.errors import InputError, InstrumentError
 from polariscope.files.sessions.calibrations import calibration_file
 from polariscope.files.sessions.runs import ALIGNMENT, CALIBRATION, Basis, CalibrationRun
 from polariscope.files.sessions.samples import Sample
@@ -21,11 +21,12 @@ from polariscope.files.sessions.session import Session
 from polariscope.instrument.driver import Instrument
 from polariscope.instrument.lost_steps import StepCheck, StepsLost
 from polariscope.signals.calibration import Calibration
-from polariscope.signals.face import Placement
+from polariscope.signals.face import LENGTH_RANGE_MM, Placement
 from polariscope.signals.reading import Reading
 from polariscope_link import messages
 
 DELAYS_LAST = timedelta(hours=12)
+_REFERENCES = (1, 2, 1, 2)  # each is mounted twice, since no two mountings' films are alike
 _UNALIGNED_ERROR_DEG = 3.0  # an estimate of how well a transmitter is set by eye
 
 
@@ -91,9 +92,37 @@ class Bench:
         run_id = self._session.start_calibration(self._described, self._frequency_mhz)
         started_s = self._instrument.status().clock_s
         record_calibration(self._recorder(run_id, "Calibrating"), self._frequency_mhz, self._part)
-        self._results.calibration(run_id)  # one that cannot be analysed stays unfinished
+        # One that cannot be analysed stays unfinished.
+        face_to_face = self._results.face_to_face(run_id)
+        self._operator.progress("Calibrating", 1)
+        if face_to_face.films:
+            self._measure_references(run_id, face_to_face)
         self._finish(run_id, "Calibrating", started_s)
         return run_id
+
+    def _measure_references(self, calibration_id: int, face_to_face: Calibration) -> None:
+        for turn, number in enumerate(_REFERENCES):
+            length_mm = self._operator.mount_reference(number)
+            if length_mm is None:
+                return
+            if not LENGTH_RANGE_MM[0] <= length_mm <= LENGTH_RANGE_MM[1]:
+                raise InputError(
+                    "reference block {}: its length, {:g} mm, must lie from {:g} to {:g}".format(
+                        number, length_mm, *LENGTH_RANGE_MM
+                    )
+                )
+            self._instrument._announce(messages.MOUNT_BLOCK, (number, turn, round(100 * length_mm)))
+            task = f"Glass block {number}"
+            run_id = self._session.start_reference(
+                self._described, self._frequency_mhz, calibration_id, length_mm
+            )
+            started_s = self._instrument.status().clock_s
+            try:
+                record_reference(self._recorder(run_id, task), face_to_face, length_mm)
+            except InstrumentError as error:
+                raise type(error)(f"reference block {number}: {error}") from error
+            self._session.finish_run(run_id, self._seconds_since(started_s))
+            self._operator.progress(task, 1)
 
     def align(self, calibration_id: int, mounting_error_deg: float) -> CalibrationRun:
         calibration = self._results.calibration(calibration_id)
@@ -141,7 +170,7 @@ class Bench:
             raise type(error)(f"{place}: {error}") from error
 
     def delays(self) -> Calibration | None:
-        """Return the newest face-to-face calibration at this frequency, however old."""
+        """Return the newest calibration of the delays at this frequency, however old."""
         run = self._newest(CALIBRATION, self._frequency_mhz)
         return self._results.calibration(run.id) if run else None
 
@@ -184,9 +213,12 @@ class Bench:
 
         return Recorder(self._instrument, store, partial(self._operator.progress, task))
 
+    def _seconds_since(self, started_s: float) -> float:
+        return round(self._instrument.status().clock_s - started_s, 3)
+
     def _finish(self, run_id: int, task: str, started_s: float) -> None:
         """A run counts only once homing has shown that its angles were true."""
-        bench_time_s = round(self._instrument.status().clock_s - started_s, 3)
+        bench_time_s = self._seconds_since(started_s)
         if not self._steps.verify():
             self._operator.note(
                 "Warning: the link stalled, so lost steps could not be counted; the bench has homed"

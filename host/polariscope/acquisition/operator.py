@@ -25,6 +25,14 @@ class Operator:
         """Lift the receiver clear of the transmitter."""
         raise InputError("calibration needs an operator who can part the transducers")
 
+    def mount_reference(self, number: int) -> float | None:
+        """Mount block 1 (the longer) or 2, both of one glass, and return its length in mm.
+
+        Each is asked for twice, with fresh couplant. None says that there are no such blocks: the
+        face-to-face pulse then serves, with wider limits.
+        """
+        return None
+
     def mount_block(self) -> None:
         """Mount an isotropic block, such as glass, 20 to 60 mm long."""
         raise InputError("calibration needs an operator who can mount the isotropic block")

@@ -1,11 +1,13 @@
 """What the bench does to calibrate and to measure one face. Each starts and ends at zero."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 from polariscope.acquisition.recorder import Channel, Recorder
 from polariscope.signals.calibration import Calibration
 from polariscope.signals.classic import fit_sweeps
-from polariscope.signals.face import time_p
+from polariscope.signals.travel_times import time_p
+from polariscope.signals.films import STANDARD_AGE_S
 from polariscope.signals.reading import Reading
 from polariscope.signals.response import LINEAR_WITHIN, fit_response
 from polariscope.signals.timing import Arrival
@@ -26,6 +28,8 @@ _FAST_POSES_DEG = (
 _MORE_POSES_DEG = ((45, 0), (90, 10), (125, 45), (130, 100), (95, 140), (50, 165), (40, 80), (5, 5))
 _CLASSIC_ANGLES_DEG = range(0, 360, 10)
 _WITNESS_ANGLES_DEG = (0, 30, 60)  # waveforms here, first and last, show any slip between
+_CROSSED_ANGLES_DEG = (0, 30, 60)  # with them, the witnesses give the whole response
+_REFERENCE_LOOKS = 6
 _SLOWEST_P_KM_S = 0.5
 _MOST_VP_OVER_VS = 5
 
@@ -34,34 +38,45 @@ def record_calibration(
     recorder: Recorder, frequency_mhz: float, part_transducers: Callable[[], None]
 ) -> None:
     """Record both pulses face to face, then the crosstalk alone at the P pulse's gain."""
-    p, s = (Channel(wave, 10 + 25 / frequency_mhz, 0) for wave in ("p", "s"))
+    p = Channel("p", 10 + 25 / frequency_mhz, 0)
+    s = Channel("s", p.end_us, 0, paired=(p, "p"))
     recorder.tune(p, least_shots=256)
-    recorder.await_coupling(p)
+    if not recorder.has_films:
+        recorder.await_coupling("p", p)
     recorder.read("p", p)
-    recorder.tune(s, least_shots=256)
-    turns_deg = (0, 90, 180, 90, 0)
+    settle(recorder, s, "shear", least_shots=256)
+    # Records that a turn may disturb need both crossed sides to tell the leak from the precursor.
+    out_deg = (0, 90, 180, 270) if recorder.has_films else (0, 90, 180)
+    turns_deg = (*out_deg, *out_deg[-2::-1])
     for index, receiver_deg in enumerate(turns_deg):
-        recorder.read_at("shear", s, (0, receiver_deg))
+        recorder.read_at("shear", s, (0, recorder.reachable_receiver_deg(receiver_deg)))
         recorder.progress((index + 1) / (len(turns_deg) + 1))
     part_transducers()
     recorder.read("apart", p)
 
 
+def record_reference(recorder: Recorder, calibration: Calibration, length_mm: float) -> None:
+    """Follow both waves through a glass block while its films thin. Nothing turns."""
+    s = start_mounting(recorder, calibration, length_mm, length_mm)[1]
+    settle(recorder, s, "shear")
+    for look in range(_REFERENCE_LOOKS):
+        recorder.progress((look + 2) / (_REFERENCE_LOOKS + 2))
+        recorder.read("shear", s, settle_s=STANDARD_AGE_S / _REFERENCE_LOOKS)
+
+
 def record_fast(recorder: Recorder, calibration: Calibration, length_mm: float) -> None:
-    s = shear_channel(calibration, record_p(recorder, calibration, length_mm, length_mm))
-    record_poses(recorder, calibration, s)
+    record_poses(recorder, calibration, *start_mounting(recorder, calibration, length_mm, length_mm))
     recorder.instrument.move(0, 0)
 
 
 def record_classic(recorder: Recorder, calibration: Calibration, length_mm: float) -> None:
-    p = record_p(recorder, calibration, length_mm, length_mm)
-    s = shear_channel(calibration, p)
+    p, s = start_mounting(recorder, calibration, length_mm, length_mm)
     # The gate opens behind the P precursor, unless a shear wave could be there already.
     s.gate_start_us = max(
         s.gate_start_us,
         min(p.time_us + calibration.s.end_us, 1.5 * p.time_us + calibration.s.delay_us),
     )
-    recorder.tune(s, least_shots=16)
+    settle(recorder, s, "shear", least_shots=16)
     there_and_back = [*_CLASSIC_ANGLES_DEG, *reversed(_CLASSIC_ANGLES_DEG)]
     parallel_deg = -calibration.receiver_zero_deg
     crossed_deg = parallel_deg + 90
@@ -73,8 +88,10 @@ def record_classic(recorder: Recorder, calibration: Calibration, length_mm: floa
         sweeps.append(recorder.read_at("sweep", s, pose, waveform=False))
         if index < len(_CLASSIC_ANGLES_DEG) and pose[0] in _WITNESS_ANGLES_DEG:
             recorder.read("witness", s)
+        if len(poses) - index <= len(_CLASSIC_ANGLES_DEG) and pose[0] in _CROSSED_ANGLES_DEG:
+            recorder.read("shear", s)
         recorder.progress(0.92 * len(sweeps) / len(poses))
-    fit, _ = fit_sweeps(sweeps)
+    fit, _ = fit_sweeps(sweeps, recorder.has_films)
     s.shots = max(s.shots, 64)
     for line_deg in fit.axes_deg if fit.reliable else (0, 90):
         recorder.read_at("line", s, (line_deg, 0))
@@ -86,34 +103,52 @@ def record_classic(recorder: Recorder, calibration: Calibration, length_mm: floa
 PROCEDURES = {"fast": record_fast, "classic": record_classic}
 
 
-def record_p(
+def start_mounting(
     recorder: Recorder,
     calibration: Calibration,
     shortest_mm: float,
     longest_mm: float,
-    role: str = "p",
-) -> Arrival:
+    p_role: str = "p",
+) -> tuple[Arrival, Channel]:
+    """Find the P wave, and return it with a channel long enough for any shear wave."""
     end_us = longest_mm / _SLOWEST_P_KM_S + 2 * calibration.p.end_us
     p = Channel("p", end_us, calibration.crosstalk_end_us)
     recorder.tune(p, least_shots=64)
-    recorder.await_coupling(p)
-    return time_p(recorder.read(role, p), calibration, shortest_mm)
+    if not recorder.has_films:  # or else P is read again beside each shear record
+        recorder.await_coupling(p_role, p)
+    arrival = time_p(recorder.read(p_role, p), calibration, shortest_mm)
+    p.end_us = min(end_us, 2 * (arrival.time_us + calibration.p.end_us) + 10 / calibration.p.frequency_mhz)
+    end_us = _MOST_VP_OVER_VS * arrival.time_us + 2 * calibration.s.end_us
+    return arrival, Channel("s", end_us, calibration.crosstalk_end_us, paired=(p, p_role))
+
+
+def settle(recorder: Recorder, s: Channel, role: str, least_shots: int = 64) -> None:
+    """Wait on the shear wave, which fresh honey weakens far more than P."""
+    recorder.tune(s, least_shots)
+    if recorder.has_films:
+        s.shots = min(s.shots, least_shots)  # it grows too quickly for a long stack
+        recorder.await_coupling(role, s)
+        recorder.tune(s, least_shots)
 
 
 def record_poses(
-    recorder: Recorder, calibration: Calibration, s: Channel, role: str = "shear"
+    recorder: Recorder, calibration: Calibration, p: Arrival, s: Channel, role: str = "shear"
 ) -> list[Reading]:
     """Take enough shear waveforms to give the whole response."""
-    recorder.tune(s, least_shots=64)
+    settle(recorder, s, role)
+    poses = _with_halfway_stops(_FAST_POSES_DEG) if recorder.has_films else _FAST_POSES_DEG
     readings = []
-    for pose in _FAST_POSES_DEG:
+    for pose in poses:
         readings.append(recorder.read_at(role, s, pose))
-        recorder.progress(len(readings) / (len(_FAST_POSES_DEG) + 1))
-    if fit_response(readings, calibration).nonlinearity > LINEAR_WITHIN:
+        recorder.progress(len(readings) / (len(poses) + 1))
+    if fit_response(readings, calibration, p).nonlinearity > LINEAR_WITHIN:
         readings += [recorder.read_at(role, s, pose) for pose in _MORE_POSES_DEG]
     return readings
 
 
-def shear_channel(calibration: Calibration, p: Arrival) -> Channel:
-    end_us = _MOST_VP_OVER_VS * p.time_us + 2 * calibration.s.end_us
-    return Channel("s", end_us, calibration.crosstalk_end_us)
+def _with_halfway_stops(poses: Sequence[tuple[float, float]]) -> Sequence[tuple[float, float]]:
+    """Each turn disturbs the films anew, so more stops on the same path average that out."""
+    stops = [poses[0]]
+    for before, after in pairwise(poses):
+        stops += [((before[0] + after[0]) / 2, (before[1] + after[1]) / 2), after]
+    return stops

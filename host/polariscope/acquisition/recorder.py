@@ -15,8 +15,10 @@ _WANTED_PEAK = 0.4  # of full scale, leaving room for other angles and for drift
 _BACK_OFF_DB = 6.0
 _SCOUT_SHOTS = 16
 _WANTED_PEAK_OVER_NOISE = 1000
-_SETTLED_WITHIN = 0.004  # a second
-_LONGEST_SETTLING_S = 40
+_RECORDS_OF_FILMS = 4  # with films, several times as many records are averaged
+_SETTLED_WITHIN = 0.04  # a second; each record has its own gain, so slower drift does no harm
+_LOOK_EVERY_S = 3.0
+_SHORTEST_SETTLING_S, _LONGEST_SETTLING_S = 6, 25
 
 
 def is_steady(before: Reading, now: Reading) -> bool:
@@ -33,6 +35,8 @@ class Channel:
     gate_start_us: float
     gain_db: float = 0.0
     shots: int = _SCOUT_SHOTS
+    # A P channel and its role. It is read after each waveform of this one, to follow the films.
+    paired: "tuple[Channel, str] | None" = None
 
 
 class Recorder:
@@ -47,16 +51,18 @@ class Recorder:
         self.instrument = instrument
         self.progress = progress
         self._store = store
+        self.has_films = not instrument.abilities._has_plane_waves
         self._digitises = instrument.abilities.front_end == "waveform"
         self._lowest_db, self._highest_db = instrument.abilities._gain_range_db
 
     def tune(self, channel: Channel, least_shots: int) -> None:
         """Choose the gain that fills the ADC, and enough shots to quieten the noise."""
+        quieter = 1 / _RECORDS_OF_FILMS if self.has_films else 1
         channel.gain_db, channel.shots = self._lowest_db, _SCOUT_SHOTS
         ceiling_db = self._highest_db
         while True:
             asked_db = channel.gain_db
-            reading = self.read("gain", channel, waveform=self._digitises)
+            reading = self._unclipped("gain", channel, 0.0, self._digitises)
             if channel.gain_db < asked_db:  # it clipped, and was lowered
                 ceiling_db = channel.gain_db
             step_db = 20 * np.log10(_WANTED_PEAK / max(reading.peak, 1e-3))
@@ -69,15 +75,16 @@ class Recorder:
             return
         shortfall = _WANTED_PEAK_OVER_NOISE * noise_rms(reading.waveform) / max(reading.peak, 1e-3)
         most = self.instrument.abilities.max_shots
-        channel.shots = int(min(max(_SCOUT_SHOTS * shortfall**2, least_shots), most))
+        channel.shots = int(np.clip(quieter * max(_SCOUT_SHOTS * shortfall**2, least_shots), 16, most))
 
-    def await_coupling(self, channel: Channel) -> None:
-        """Wait until fresh couplant has stopped changing quickly."""
-        before = self.read("settling", channel, waveform=False)
-        give_up_s = before.clock_s + _LONGEST_SETTLING_S
-        while before.clock_s < give_up_s:
-            now = self.read("settling", channel, settle=True, waveform=False)
-            if is_steady(before, now):
+    def await_coupling(self, role: str, channel: Channel) -> None:
+        """Wait until fresh couplant has stopped changing quickly. Its films' records are kept."""
+        role = role if self.has_films else "settling"
+        first = before = self.read(role, channel, waveform=self.has_films)
+        while True:
+            now = self.read(role, channel, settle_s=_LOOK_EVERY_S, waveform=self.has_films)
+            waited_s = now.clock_s - first.clock_s
+            if waited_s > (_SHORTEST_SETTLING_S if is_steady(before, now) else _LONGEST_SETTLING_S):
                 return
             before = now
 
@@ -88,11 +95,18 @@ class Recorder:
         self, role: str, channel: Channel, pose_deg: tuple[float, float], waveform: bool = True
     ) -> Reading:
         self.instrument.move(*pose_deg)
-        return self.read(role, channel, settle=True, waveform=waveform)
+        return self.read(role, channel, settle_s=SETTLE_S, waveform=waveform)
 
     def read(
-        self, role: str, channel: Channel, *, settle: bool = False, waveform: bool = True
+        self, role: str, channel: Channel, *, settle_s: float = 0.0, waveform: bool = True
     ) -> Reading:
+        reading = self._unclipped(role, channel, settle_s, waveform)
+        if waveform and channel.paired and self.has_films:
+            p, p_role = channel.paired
+            self._unclipped(p_role, p, 0.0, waveform)
+        return reading
+
+    def _unclipped(self, role: str, channel: Channel, settle_s: float, waveform: bool) -> Reading:
         """Take a reading, lowering the gain until it does not clip."""
         # A comparator gives one bit a shot, so a waveform takes all the shots there are.
         swept = waveform and not self._digitises
@@ -104,7 +118,7 @@ class Recorder:
                 (0, channel.end_us),
                 gate_us=(channel.gate_start_us, channel.end_us),
                 shots=shots,
-                settle_s=SETTLE_S if settle else 0,
+                settle_s=settle_s,
                 waveform=waveform,
             )
             self._store("clipped" if reading.clipped else role, reading)
@@ -117,4 +131,4 @@ class Recorder:
                     "receiver's lead"
                 )
             channel.gain_db = max(channel.gain_db - _BACK_OFF_DB, self._lowest_db)
-            settle = False
+            settle_s = 0.0

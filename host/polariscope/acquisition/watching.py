@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from polariscope.signals.calibration import Calibration
-from polariscope.signals.face import time_p, time_shear
+from polariscope.signals.travel_times import time_p, time_shear
 from polariscope.signals.polarigram import Polarigram
 from polariscope.signals.preview import line_so_far, rotated_so_far, swept_so_far
 from polariscope.signals.reading import Reading, at_unit_gain
@@ -49,7 +49,7 @@ class FaceWatcher:
 
     def _picks(self, role: str, reading: Reading) -> dict[str, float]:
         calibration, trace = self._calibration, at_unit_gain(reading)
-        if calibration and role == "p":
+        if calibration and role == "p" and self._p is None:
             self._p = time_p(reading, calibration, self._length_mm)
         if not (calibration and self._p):
             return {}

@@ -1,7 +1,8 @@
 """What a board says about itself when the host connects."""
 
 import json
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, fields
 from typing import Any
 
 from polariscope.errors import InstrumentError
@@ -59,15 +60,28 @@ class Abilities:
     shot_period_us: int
     transducer_khz: int
     transducer_diameter_mm: int
+    plane_waves: bool | None = None
+    """True of an ideal simulator. Older firmware does not say."""
 
     @property
     def simulated(self) -> bool:
         return self.board == "simulator"
 
     @property
+    def _has_plane_waves(self) -> bool:
+        return has_plane_waves(vars(self))
+
+    @property
     def _gain_range_db(self) -> tuple[float, float]:
         lowest, highest = self.gain_millibel
         return lowest / 100, highest / 100
+
+
+def has_plane_waves(described: Mapping[str, Any]) -> bool:
+    """Whether a board is an ideal simulator. Before any said so, all were, and stated 25 mm."""
+    said = described.get("plane_waves")
+    is_ideal = described["transducer_diameter_mm"] == 25 if said is None else bool(said)
+    return bool(described["board"] == "simulator" and is_ideal)
 
 
 def abilities_from(port: str, protocol: int, described: bytes) -> Abilities:
@@ -97,10 +111,11 @@ def abilities_from(port: str, protocol: int, described: bytes) -> Abilities:
 
 def _known_keys(kind: type, described: dict[str, Any]) -> dict[str, Any]:
     """Later firmware may say more about itself without a new protocol."""
-    for field in fields(kind):
+    wanted = [each for each in fields(kind) if each.default is MISSING or each.name in described]
+    for field in wanted:
         if not _is_sound(field.name, field.type, described[field.name]):
             raise ValueError(field.name)
-    return {field.name: described[field.name] for field in fields(kind)}
+    return {field.name: described[field.name] for field in wanted}
 
 
 def _is_sound(name: str, kind: object, value: Any) -> bool:
@@ -111,4 +126,4 @@ def _is_sound(name: str, kind: object, value: Any) -> bool:
     if kind is int:
         lowest, highest = _RANGES.get(name, (1, 2**31 - 1))
         return type(value) is int and lowest <= value <= highest
-    return type(value) is (dict if kind is Travel else kind)
+    return type(value) is {Travel: dict, bool | None: bool}.get(kind, kind)

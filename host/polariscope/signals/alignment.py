@@ -9,7 +9,9 @@ import numpy as np
 from polariscope.arrays import Floats
 from polariscope.errors import InstrumentError
 from polariscope.signals.calibration import Calibration
-from polariscope.signals.face import time_shear
+from polariscope.signals.response import fit_response
+from polariscope.signals.steadiness import disturbance_of
+from polariscope.signals.travel_times import time_shear
 from polariscope.signals.fast import shear_by_rotation
 from polariscope.signals.noise import noise_rms
 from polariscope.signals.reading import Reading, at_unit_gain
@@ -17,6 +19,7 @@ from polariscope.signals.timing import Arrival, precursor_shapes, without
 
 _STEP_DEG = 0.03  # neither axis is placed more finely
 _LEAK_IN_PHASE = 0.05  # an estimate of the share of the leak that looks like a turn
+_FIRST_TURN_AT_S = 20  # about so long after mounting
 _LEAST_WOOD_SPLITTING = 0.03
 _WOOD_LINE_WITHIN_DEG = 3
 _BACKLASH_SHARE = 0.03  # allowed for drift, and for the slope not being straight
@@ -37,6 +40,7 @@ class Transducers:
     precursor: float
     leakage: tuple[float, float]  # crossed one way, and the other
     half_turn_difference: float
+    size_error: float  # of the ratio of two sides, from how far a turn changes a record
 
 
 @dataclass(frozen=True)
@@ -48,23 +52,28 @@ class Alignment:
 
 
 def judge_transducers(turn: Sequence[Reading], calibration: Calibration, p: Arrival) -> Transducers:
-    """Take readings at receiver angles near 0, 90, 180 and 270, and back, so that drift cancels."""
+    """Take readings at receiver angles near 0, 90, 180 and 270, and back."""
     seen = turn[0].time_us > calibration.crosstalk_end_us
     traces = np.array([at_unit_gain(reading) for reading in turn]) * seen
-    quarters = (traces + traces[::-1])[:4] / 2
+    receiver_deg = np.array([reading.receiver_deg for reading in turn])
+    sides = np.eye(4)[np.rint(receiver_deg / 90).astype(int) % 4]
+    averaging = sides.T / sides.sum(axis=0)[:, None]
+    quarters, at_deg = averaging @ traces, averaging @ receiver_deg
     wave = time_shear((quarters[0] - quarters[2]) / 2, calibration, p)
     if wave is None:
         raise InstrumentError("calibration: no shear wave came through the block; recouple it")
     precursor = precursor_shapes(p, calibration.s, traces.shape[1]) * seen
     unturning = (quarters[0] + quarters[2]) / 2 @ np.linalg.pinv([*precursor, wave.fitted])
     loud = _loud(wave.fitted, turn[0])
-    shear = without(quarters, precursor)[:, loud]
+    records = without(traces, precursor)[:, loud]
+    shear = averaging @ records
     parallel = (shear[0] - shear[2]) / 2
-    size = np.linalg.norm(shear, axis=1) / np.linalg.norm(parallel)
-    in_phase = shear @ parallel / (parallel @ parallel)
+    size, size_error = _steady_sizes(np.linalg.norm(records, axis=1), sides, turn)
+    # The share of a crossed wave that is in phase does not depend on the couplant.
+    in_phase = size * (shear @ parallel) / np.linalg.norm(shear, axis=1) / np.linalg.norm(parallel)
     zeros_deg = [
-        90 * quarter + sign * np.degrees(np.arcsin(np.clip(in_phase[quarter], -1, 1))) - at_deg
-        for quarter, sign, at_deg in ((1, -1, turn[1].receiver_deg), (3, 1, turn[3].receiver_deg))
+        90 * side + sign * np.degrees(np.arcsin(np.clip(in_phase[side], -1, 1))) - at_deg[side]
+        for side, sign in ((1, -1), (3, 1))
     ]
     from_noise_deg = np.degrees(noise_rms(traces[1, seen]) / np.linalg.norm(parallel))
     from_leak_deg = np.degrees(_LEAK_IN_PHASE * max(size[1], size[3]))
@@ -74,14 +83,32 @@ def judge_transducers(turn: Sequence[Reading], calibration: Calibration, p: Arri
         precursor=float(np.abs(unturning[:2] @ precursor).max() / np.abs(wave.fitted).max()),
         leakage=(float(size[1]), float(size[3])),
         half_turn_difference=float(abs(size[0] - size[2]) / max(size[0], size[2])),
+        size_error=size_error,
     )
+
+
+def _steady_sizes(sizes: Floats, sides: Floats, turn: Sequence[Reading]) -> tuple[Floats, float]:
+    """Return each side's size over the parallel ones', less the drift, and a ratio's error."""
+    clock_s = np.array([reading.clock_s for reading in turn])
+    progress = (clock_s - clock_s.mean()) / np.ptp(clock_s)
+    # With one record at each stop, only an even drift can be told from the sides' own sizes.
+    bends = [np.log(clock_s - clock_s[0] + _FIRST_TURN_AT_S)] if len(turn) > 7 else []
+    design = np.column_stack([sides, progress, *bends])
+    logs = np.log(sizes + 1e-12)
+    solution = np.linalg.lstsq(design, logs)[0]
+    scatter = np.linalg.norm(logs - design @ solution) / math.sqrt(len(turn) - design.shape[1])
+    weights = np.linalg.pinv(design)
+    error = scatter * max(np.linalg.norm(weights[:2] - weights[2:4], axis=1))
+    size = np.exp(solution[:4])
+    return size / size[::2].mean(), float(error)
 
 
 def grain_angle(readings: Sequence[Reading], calibration: Calibration, p: Arrival) -> Estimate:
     """Return the platform angle, within 90 degrees of 0, at which the wood's fast wave passes."""
-    shear = shear_by_rotation(readings, calibration, p)
+    response = fit_response(readings, calibration, p)
+    shear = shear_by_rotation(response, calibration, p)[0]
     first, second = shear.arrivals
-    if shear.disturbed:
+    if disturbance_of(response):
         raise InstrumentError(
             "calibration: the wave through the wood does not turn as it should; mount the wood "
             "again, and check that neither axis turns the wrong way"

@@ -10,7 +10,8 @@ from polariscope.arrays import Floats
 from polariscope.elasticity.directions import line_angle
 from polariscope.errors import InputError
 from polariscope.signals.calibration import TypedDelays
-from polariscope.signals.face import FASTEST_KM_S, SHEAR_AFTER_P, Absorption, Shear
+from polariscope.signals.face import Absorption, Shear
+from polariscope.signals.travel_times import FASTEST_KM_S, SHEAR_AFTER_P
 from polariscope.signals.hand_lines import LEAST_MISFIT, fit_lines, polarigram_of
 from polariscope.signals.hand_times import arrival_of, time_pair
 from polariscope.signals.onsets import CROSSTALK_US, pick_onset

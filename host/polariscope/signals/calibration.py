@@ -1,6 +1,5 @@
 """What the bench does to a pulse with no rock in the way."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,17 +7,19 @@ from scipy.fft import next_fast_len
 
 from polariscope.arrays import Floats
 from polariscope.errors import InstrumentError
+from polariscope.signals.films import Film
 from polariscope.signals.noise import noise_rms
-from polariscope.signals.reading import Reading, at_unit_gain
+from polariscope.signals.reading import Reading
 from polariscope.signals.swings import start_of_growth
 
+IDEAL_DELAY_ERROR_US = 0.002  # with neither films nor beams
 _LEAST_PEAK_OVER_NOISE = 50
 _FINER = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Pulse:
-    """A wave with the transducers face to face. Records are timed against it, delay and all."""
+    """A plane wave that crossed no rock. Records are timed against it, delay and all."""
 
     samples: Floats
     time_us: Floats
@@ -31,22 +32,52 @@ class Pulse:
         return float(self.time_us[1] - self.time_us[0])
 
 
+@dataclass(frozen=True)
+class Elements:
+    """The size of the P elements, or of the shear ones."""
+
+    radius_mm: float
+    error: float  # one sigma of its log
+    delay_by_size_us: float = 0.0  # how the calibrated delay would change with that log
+
+
+@dataclass(frozen=True)
+class PulseFilms:
+    """The films that the calibration's pulses include."""
+
+    film: Film
+    scatter_us: float = 0.0  # of mountings' P times, beyond what their gauges allow
+    block_vp_km_s: float | None = None  # None is face to face
+
+
 @dataclass(frozen=True, eq=False)
 class Calibration:
+    """A simulator of plane waves has neither elements nor films."""
+
     p: Pulse
     s: Pulse
     crosstalk_end_us: float
     receiver_zero_deg: float  # the receiver's true angle when it reads 0
-    leak: Floats  # the crossed wave that no turn of the receiver removes
+    # Face to face: the parallel shear wave, and the crossed one that no turn removes.
+    parallel: Floats
+    leak: Floats
+    delay_errors_us: tuple[float, float] = (IDEAL_DELAY_ERROR_US, IDEAL_DELAY_ERROR_US)
+    elements: tuple[Elements, Elements] | None = None
+    films: PulseFilms | None = None
+    doubt: str = ""  # why reference blocks that were measured are not used
 
     @property
     def leakage(self) -> float:
-        return float(np.linalg.norm(self.leak) / np.linalg.norm(self.s.samples))
+        return float(np.linalg.norm(self.leak) / np.linalg.norm(self.parallel))
+
+    @property
+    def on_blocks(self) -> bool:
+        return bool(self.films and self.films.block_vp_km_s)
 
     def leaked(self, trace: Floats) -> Floats:
         """Return what leaks into the crossed receiver from a wave."""
         size = next_fast_len(len(trace) + len(self.leak), real=True)
-        pulse, leak = np.fft.rfft([self.s.samples, self.leak], size)
+        pulse, leak = np.fft.rfft([self.parallel, self.leak], size)
         power = np.abs(pulse) ** 2
         ratio = leak * pulse.conj() / (power + 1e-3 * power.max())
         return np.fft.irfft(np.fft.rfft(trace, size) * ratio, size)[: len(trace)]
@@ -66,40 +97,18 @@ class TypedDelays:
             Pulse(np.ones(1), np.array([delay_us]), frequency_mhz, delay_us, delay_us)
             for delay_us in (self.p_us, self.s_us)
         )
-        return Calibration(p, s, 0.0, 0.0, np.zeros(1))
+        return Calibration(p, s, 0.0, 0.0, np.ones(1), np.zeros(1))
 
 
-def analyse_calibration(p: Reading, shear: Sequence[Reading], apart: Reading) -> Calibration:
-    """Take P and shear readings face to face, and a P reading with the transducers apart.
-
-    The shear readings turn the receiver out and back, so that the couplant's drift cancels.
-    """
-    crosstalk = at_unit_gain(apart)
-    angle = np.radians([reading.receiver_deg for reading in shear])
-    design = np.column_stack([np.cos(angle), np.sin(angle), np.ones_like(angle)])
-    traces = np.array([at_unit_gain(reading) for reading in shear])
-    parallel, crossed, _ = np.linalg.lstsq(design, traces)[0]
-    p_pulse = _pulse(at_unit_gain(p) - crosstalk, p, "P")
-    s_pulse = _pulse(parallel, shear[0], "shear")
-    in_phase = float(crossed @ s_pulse.samples / (s_pulse.samples @ s_pulse.samples))
-    loud = _support(crosstalk, 1e-3)
-    return Calibration(
-        p=p_pulse,
-        s=s_pulse,
-        crosstalk_end_us=float(apart.time_us[loud].max(initial=0)) + 0.25 / p.frequency_mhz,
-        receiver_zero_deg=float(-np.degrees(np.arctan(in_phase))),
-        leak=(crossed - in_phase * s_pulse.samples) * (s_pulse.samples != 0),
-    )
-
-
-def _pulse(trace: Floats, reading: Reading, wave: str) -> Pulse:
+def pulse_of(trace: Floats, reading: Reading, wave: str, where: str) -> Pulse:
+    """Cut a pulse out of a trace that is sampled as the reading is."""
     if np.abs(trace).max() < _LEAST_PEAK_OVER_NOISE * noise_rms(trace):
         raise InstrumentError(
-            f"calibration: no {wave} signal with the transducers face to face; "
+            f"calibration: no {wave} signal {where}; "
             "check the couplant, the cables and the pulser's supply"
         )
     margin = round(1 / (reading.frequency_mhz * reading.interval_us))
-    loud = _support(trace, 1e-3)
+    loud = support(trace, 1e-3)
     samples = trace.copy()
     samples[: max(loud[0] - margin, 0)] = samples[loud[-1] + 2 * margin :] = 0
     return Pulse(
@@ -107,11 +116,12 @@ def _pulse(trace: Floats, reading: Reading, wave: str) -> Pulse:
         time_us=reading.time_us,
         frequency_mhz=reading.frequency_mhz,
         delay_us=reading.start_us + reading.interval_us * _onset(samples, noise_rms(trace)),
-        end_us=float(reading.time_us[_support(trace, 1e-2)[-1]]),
+        end_us=float(reading.time_us[support(trace, 1e-2)[-1]]),
     )
 
 
-def _support(trace: Floats, share: float) -> np.ndarray:
+def support(trace: Floats, share: float) -> np.ndarray:
+    """Return the points that stand above both the noise and this share of the peak."""
     # Finely sampled noise is smooth, so differences miss it. The record's quiet end does not.
     peak = np.abs(trace).max()
     smooth = min(5 * np.std(trace[-len(trace) // 4 :]), 0.06 * peak)

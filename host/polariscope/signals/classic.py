@@ -2,25 +2,30 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from polariscope.signals.calibration import Calibration
-from polariscope.signals.face import Absorption, Shear, time_shear
+from polariscope.signals.face import Absorption, Shear
 from polariscope.signals.noise import records_noise
 from polariscope.signals.polarigram import Polarigram, PolarigramFit, fit_polarigram
 from polariscope.signals.reading import Reading, at_unit_gain
 from polariscope.signals.response import loud_points
 from polariscope.signals.steadiness import Change, disturbance, slip_deg
 from polariscope.signals.timing import Arrival, without
+from polariscope.signals.travel_times import time_shear
 
 # Amplitudes give the mean of two lines that can miss a right angle.
 _SKEW_ALLOWANCE_DEG = 1.0
+_DICHROISM_FLOOR = 0.005
+_PASSES = 4  # over each line, in each diagram
 _DRIFT_DEGREE = 3
 _DRIFT_FITS_WITHIN = 0.05
+_FIRST_SWEPT_AT_S = 20  # about so long after mounting
 
 
-def fit_sweeps(sweeps: Sequence[Reading]) -> tuple[PolarigramFit, float]:
+def fit_sweeps(sweeps: Sequence[Reading], thinning: bool = False) -> tuple[PolarigramFit, float]:
     """Take out the couplant's drift and fit the diagrams. Also return how well readings repeat."""
     amplitude = np.array([reading.amplitude for reading in sweeps])
     amplitude = np.maximum(amplitude, 1e-12)
@@ -32,14 +37,33 @@ def fit_sweeps(sweeps: Sequence[Reading]) -> tuple[PolarigramFit, float]:
         1
     ]
     trend = np.vander((clock - clock.mean()) / np.ptp(clock), _DRIFT_DEGREE + 1)[:, :-1]
+    if thinning:  # which is quickest at first
+        age = np.log(clock - clock[0] + _FIRST_SWEPT_AT_S)
+        trend = np.column_stack([trend, age - age.mean(), (age - age.mean()) ** 2])
     design = np.hstack([trend, np.eye(pose.max() + 1)[pose]])
     weight = amplitude / np.sqrt(np.mean(amplitude**2))
     solution = np.linalg.lstsq(design * weight[:, None], np.log(amplitude) * weight)[0]
     scatter = float(np.sqrt(np.mean((weight * (np.log(amplitude) - design @ solution)) ** 2)))
-    steady = amplitude / np.exp(trend @ solution[:_DRIFT_DEGREE])
+    steady = amplitude / np.exp(trend @ solution[: trend.shape[1]])
     steady /= steady.max()
     diagrams = (np.where(crossed, np.nan, steady), np.where(crossed, steady, np.nan))
     return fit_polarigram(Polarigram(angle_deg, *diagrams)), scatter
+
+
+def with_sweeps(shear: Shear, sweeps: Sequence[Reading], thinning: bool) -> Shear:
+    """Add the measured diagrams to what the waveforms gave, and their dichroism if it is surer."""
+    fit, scatter = fit_sweeps(sweeps, thinning)
+    absorption = shear.absorption
+    if absorption and fit.dichroism is not None and fit.dichroism_error is not None:
+        error = math.hypot(fit.dichroism_error, scatter / math.sqrt(_PASSES), _DICHROISM_FLOOR)
+        if error < absorption.dichroism_error:
+            absorption = replace(
+                absorption,
+                dichroism=fit.dichroism,
+                dichroism_error=error,
+                dichroism_deg=fit.dichroism_deg,
+            )
+    return replace(shear, absorption=absorption, polarigram=fit.measured)
 
 
 def shear_by_sweeps(
@@ -49,6 +73,7 @@ def shear_by_sweeps(
     calibration: Calibration,
     p: Arrival,
 ) -> Shear:
+    """For a run with no crossed waveform, as in the first sessions: it has no whole response."""
     fit, scatter = fit_sweeps(sweeps)
     first, second = along_lines
     error_deg = math.hypot(fit.axes_error_deg or math.inf, _SKEW_ALLOWANCE_DEG)
@@ -60,7 +85,7 @@ def shear_by_sweeps(
     if fit.dichroism is not None and fit.dichroism_error is not None:
         absorption = Absorption(
             dichroism=fit.dichroism,
-            dichroism_error=math.hypot(fit.dichroism_error, scatter, 0.005),
+            dichroism_error=math.hypot(fit.dichroism_error, scatter, _DICHROISM_FLOOR),
             dichroism_deg=fit.dichroism_deg,
             depolarisation=max(fit.crossed_floor - calibration.leakage, 0),
             depolarisation_error=math.hypot(fit.rms_percent / 100, calibration.leakage / 2),

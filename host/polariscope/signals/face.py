@@ -1,34 +1,26 @@
 """What one face yields, whichever procedure measured it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 
 from polariscope.arrays import Floats
 from polariscope.elasticity.directions import line_angle
-from polariscope.errors import InstrumentError
-from polariscope.signals.calibration import Calibration
-from polariscope.signals.onsets import pick_onset
+from polariscope.signals.error_sources import NOISE, OF_A_CALIBRATION, OF_EACH_WAVE
 from polariscope.signals.polarigram import Polarigram
-from polariscope.signals.reading import Reading, Wave, at_unit_gain
-from polariscope.signals.timing import Arrival, find_arrival, precursor_shapes
-from polariscope.signals.trace import Trace
+from polariscope.signals.timing import Arrival
 
 LENGTH_RANGE_MM = (2.0, 200.0)
-# Allowed beside each fit's own error. Only a physical bench can confirm that it is enough.
+# Allowed beside each fit's own error, for the sampling clock and the fit's interpolation.
 TIMING_FLOOR_US = 0.001
-DELAY_ERROR_US = 0.002
 _SPLIT_FLOOR_US = 0.0003
 _SPLIT_SIGMAS = 4
 _ANGLE_WITHIN_DEG = 10
-_PICK_WITHIN_PERIODS = 1.5
-_SPREAD_BY_LOSS = 2  # times t*
-FASTEST_KM_S = 22
-SHEAR_AFTER_P = 1.1  # no shear wave is sought before this many P travel times
 _DEPOLARISED = 0.15
 _DEGREES_PER_DEPOLARISATION = 30
+_LOSS_SIGMAS = 2  # a smaller loss gives no Q
 
 
 @dataclass(frozen=True)
@@ -62,17 +54,18 @@ class Shear:
     polarigram: Polarigram
     doubts: tuple[str, ...] = ()  # these make the face unreliable
     notes: tuple[str, ...] = ()
+    skew_note: str | None = None  # a fit with the beam makes it needless
     shared_error_us: float = 0.0  # of both times, so that it leaves the split alone
     disturbed: str | None = None  # why these waves are no result at all
+    # For what a beam that is not known may do to the two waves apart.
+    lag_allowance_us: float = 0.0
+    angle_allowance_deg: float = 0.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Face:
-    """One face's results. Errors are one sigma, in all; None is what the data cannot give."""
+class FaceValues:
+    """Errors are one sigma, in all; None is what the data cannot give."""
 
-    direction: tuple[int, int, int]
-    length_mm: float
-    frequency_mhz: float
     vp_km_s: float
     vp_error_km_s: float
     vs_fast_km_s: float | None
@@ -90,100 +83,84 @@ class Face:
     dichroism_deg: float | None
     depolarisation: float | None
     depolarisation_error: float | None
+    qp: float | None
+    """The P wave's quality factor. None where the loss is too small to measure."""
+    qp_error: float | None
+    qs_fast: float | None
+    qs_fast_error: float | None
+    qs_slow: float | None
+    qs_slow_error: float | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Face(FaceValues):
+    """One face's results: those of plane waves in the rock, as far as its sample's faces tell."""
+
+    direction: tuple[int, int, int]
+    length_mm: float
+    frequency_mhz: float
+    apparent: FaceValues
+    """As read, before any correction for the beam and the films."""
     bench_time_s: float
     reliable: bool
     warnings: tuple[str, ...]
     polarigram: Polarigram
-    # Each wave's own error as a fraction, without those of the length and the delays.
-    _timing_errors: tuple[float, ...] = field(repr=False)
+    # By source, the errors of Vp and of both Vs as fractions, without that of the length.
+    _errors: dict[str, Floats] = field(repr=False)
     _own_angle_error_deg: float | None = field(repr=False)  # without that of the platform's zero
 
 
-def time_p(reading: Reading, calibration: Calibration, length_mm: float) -> Arrival:
-    arrival = _fitted_or_picked(at_unit_gain(reading), "p", calibration, length_mm / FASTEST_KM_S)
-    if arrival is None:
-        raise InstrumentError(
-            f"no signal: no P wave came through by {reading.time_us[-1]:.0f} us at "
-            f"{reading.gain_db:.0f} dB; recouple the sample, or try a lower frequency"
-        )
-    return arrival
-
-
-def time_shear(trace: Floats, calibration: Calibration, p: Arrival) -> Arrival | None:
-    precursor = precursor_shapes(p, calibration.s, len(trace))
-    return _fitted_or_picked(trace, "s", calibration, SHEAR_AFTER_P * p.time_us, precursor)
-
-
-def _fitted_or_picked(
-    trace: Floats,
-    wave: Wave,
-    calibration: Calibration,
-    earliest_us: float,
-    precursor: Floats | None = None,
-) -> Arrival | None:
-    """Fit the pulse. The picker corrects a fit that took a later, stronger wave for the first."""
-    pulse, blind_us = getattr(calibration, wave), calibration.crosstalk_end_us
-    fit = partial(find_arrival, trace, pulse, blind_us=blind_us, precursor=precursor)
-    fitted = fit(earliest_us=earliest_us)
-    # A sure shear fit stands, since only the fit knows the precursor's shape.
-    if fitted is None or (wave == "s" and not fitted.doubtful):
-        return fitted
-    record = Trace(trace, float(pulse.time_us[0]), pulse.interval_us).between(blind_us)
-    onset = pick_onset(record, wave, earliest_us + pulse.delay_us)
-    reach_us = _PICK_WITHIN_PERIODS / pulse.frequency_mhz
-    if onset is None or onset.doubts:
-        return fitted
-    picked_us = onset.time_us - pulse.delay_us
-    # Loss spreads a pulse, so its first break runs ahead of its phase.
-    if fitted.time_us - picked_us < reach_us + _SPREAD_BY_LOSS * fitted.attenuation_us:
-        return fitted
-    again = fit(earliest_us=max(picked_us - reach_us, earliest_us), latest_us=picked_us + reach_us)
-    if again and not again.doubtful:
-        return again
-    return Arrival(
-        picked_us,
-        max(onset.error_us, 0.5 / pulse.frequency_mhz),
-        True,
-        np.zeros(len(trace)),
-        0.0,
-        "is unlike the calibration pulse, so only its first break was picked",
-    )
-
-
 def assemble_face(
-    placement: Placement, frequency_mhz: float, p: Arrival, shear: Shear, bench_time_s: float
+    placement: Placement,
+    frequency_mhz: float,
+    apparent: tuple[Arrival, Shear],
+    corrected: tuple[Arrival, Shear],
+    bench_time_s: float,
+    zero_error_deg: float,
 ) -> Face:
-    length_mm = placement.length_mm
-    doubts = [*shear.doubts, *_doubts(p, shear, length_mm)]
-    if shear.disturbed:
-        doubts = [shear.disturbed]
-        shear = replace(shear, arrivals=(None, None), notes=())
-    split = _splitting(shear, placement.mounting_error_deg)
-    times = [(p.time_us, p.error_us), split.fast_us, split.slow_us]
-    lag_deg, lag_error_deg = (_or_none(360 * frequency_mhz * time) for time in split.lag_us)
-    shared_us = (0, shear.shared_error_us, shear.shared_error_us)
-    own = [
-        math.hypot(error, TIMING_FLOOR_US, shared) / time
-        for (time, error), shared in zip(times, shared_us, strict=True)
-    ]
-    speeds = [length_mm / time for time, _ in times]
-    errors = [
-        speed * math.hypot(share, DELAY_ERROR_US / time, placement.length_error_mm / length_mm)
-        for speed, share, (time, _) in zip(speeds, own, times, strict=True)
-    ]
-    absorption = shear.absorption if any(shear.arrivals) else None
+    (p, shear), length_mm = corrected, placement.length_mm
+    doubts = [shear.disturbed] if shear.disturbed else [*shear.doubts, *_doubts(p, shear, length_mm)]
+    findings = [] if shear.disturbed else [*_depolarised(shear), *filter(None, [shear.skew_note]), *shear.notes]
+    values, errors, angle_error_deg = _values(placement, frequency_mhz, p, shear, zero_error_deg)
     return Face(
+        **vars(values),
         direction=placement.direction,
         length_mm=length_mm,
         frequency_mhz=frequency_mhz,
-        vp_km_s=speeds[0],
-        vp_error_km_s=errors[0],
+        apparent=_values(placement, frequency_mhz, *apparent, zero_error_deg)[0],
+        bench_time_s=bench_time_s,
+        reliable=not doubts,
+        warnings=(*doubts, *findings, *_too_short(length_mm, values.vp_km_s / frequency_mhz)),
+        polarigram=shear.polarigram,
+        _errors=errors,
+        _own_angle_error_deg=angle_error_deg,
+    )
+
+
+def _values(
+    placement: Placement, frequency_mhz: float, p: Arrival, shear: Shear, zero_error_deg: float
+) -> tuple[FaceValues, dict[str, Floats], float | None]:
+    """Also return the velocities' errors by source, and the fast angle's own."""
+    if shear.disturbed:
+        shear = replace(shear, arrivals=(None, None))
+    split = _splitting(shear, placement.mounting_error_deg)
+    waves, length_mm = (p, split.fast, split.slow), placement.length_mm
+    errors = _errors_by_source(waves, shear.shared_error_us)
+    speeds = np.array([length_mm / wave.time_us if wave else math.nan for wave in waves])
+    whole = np.hypot(np.linalg.norm([*errors.values()], axis=0), placement.length_error_mm / length_mm)
+    sigmas = speeds * whole
+    lag_deg, lag_error_deg = (_or_none(360 * frequency_mhz * time) for time in split.lag_us)
+    absorption = shear.absorption if any(shear.arrivals) else None
+    (qp, qp_error), (qs_fast, qs_fast_error), (qs_slow, qs_slow_error) = map(_quality, waves)
+    values = FaceValues(
+        vp_km_s=float(speeds[0]),
+        vp_error_km_s=float(sigmas[0]),
         vs_fast_km_s=_or_none(speeds[1]),
-        vs_fast_error_km_s=_or_none(errors[1]),
+        vs_fast_error_km_s=_or_none(sigmas[1]),
         vs_slow_km_s=_or_none(speeds[2]),
-        vs_slow_error_km_s=_or_none(errors[2]),
+        vs_slow_error_km_s=_or_none(sigmas[2]),
         fast_deg=split.fast_deg,
-        fast_error_deg=split.fast_error_deg,
+        fast_error_deg=split.fast_error_deg and math.hypot(split.fast_error_deg, zero_error_deg),
         slow_deg=split.slow_deg,
         phase_lag_deg=lag_deg,
         phase_lag_error_deg=lag_error_deg,
@@ -192,22 +169,42 @@ def assemble_face(
         dichroism_deg=absorption.dichroism_deg if absorption else None,
         depolarisation=absorption.depolarisation if absorption else None,
         depolarisation_error=absorption.depolarisation_error if absorption else None,
-        bench_time_s=bench_time_s,
-        reliable=not doubts,
-        warnings=(*doubts, *shear.notes, *_too_short(length_mm, speeds[0] / frequency_mhz)),
-        polarigram=shear.polarigram,
-        _timing_errors=tuple(own),
-        _own_angle_error_deg=split.fast_error_deg,
+        qp=qp,
+        qp_error=qp_error,
+        qs_fast=qs_fast,
+        qs_fast_error=qs_fast_error,
+        qs_slow=qs_slow,
+        qs_slow_error=qs_slow_error,
     )
+    return values, errors, split.fast_error_deg
+
+
+def _errors_by_source(waves: Sequence[Arrival | None], of_both_us: float) -> dict[str, Floats]:
+    errors = {source: np.full(3, math.nan) for source in (*OF_EACH_WAVE, *OF_A_CALIBRATION)}
+    for index, wave in enumerate(waves):
+        if wave:
+            noise_us = math.hypot(wave.error_us, TIMING_FLOOR_US, of_both_us if index else 0)
+            errors_us = {**wave.allowances_us, NOISE: noise_us}
+            for source, each in errors.items():
+                each[index] = errors_us.get(source, 0.0) / wave.time_us
+    return errors
+
+
+def _quality(wave: Arrival | None) -> tuple[float | None, float | None]:
+    """Return Q and its error. t* is the travel time over Q."""
+    if wave is None or wave.doubtful:
+        return None, None
+    if wave.attenuation_us < _LOSS_SIGMAS * wave.attenuation_error_us:
+        return None, None
+    quality = wave.time_us / wave.attenuation_us
+    return quality, quality * wave.attenuation_error_us / wave.attenuation_us
 
 
 @dataclass(frozen=True)
 class _Splitting:
-    """Each time comes with its error."""
-
-    fast_us: tuple[float, float] = (math.nan, math.nan)
-    slow_us: tuple[float, float] = (math.nan, math.nan)
-    lag_us: tuple[float, float] = (math.nan, math.nan)
+    fast: Arrival | None = None
+    slow: Arrival | None = None
+    lag_us: tuple[float, float] = (math.nan, math.nan)  # with its error
     fast_deg: float | None = None
     slow_deg: float | None = None
     fast_error_deg: float | None = None
@@ -220,8 +217,13 @@ def _splitting(shear: Shear, mounting_error_deg: float) -> _Splitting:
     lag_us = abs(second.time_us - first.time_us)
     lag_error_us = math.hypot(first.error_us, second.error_us, _SPLIT_FLOOR_US)
     if lag_us < _SPLIT_SIGMAS * lag_error_us:
-        both = ((first.time_us + second.time_us) / 2, math.hypot(lag_error_us, lag_us / 2))
-        return _Splitting(both, both, (0.0, math.hypot(lag_error_us, lag_us)))
+        both = replace(
+            min(first, second, key=lambda wave: wave.attenuation_error_us),
+            time_us=(first.time_us + second.time_us) / 2,
+            error_us=math.hypot(lag_error_us, lag_us / 2),
+        )
+        unseen_us = math.hypot(lag_error_us, lag_us, shear.lag_allowance_us)
+        return _Splitting(both, both, (0.0, unseen_us))
 
     fast = int(second.time_us < first.time_us)
     # Waves that mix, in layered rock or off their lines, read closer together than they are.
@@ -229,17 +231,19 @@ def _splitting(shear: Shear, mounting_error_deg: float) -> _Splitting:
     angle_error_deg = math.hypot(shear.angle_errors_deg[fast], _DEGREES_PER_DEPOLARISATION * mixing)
     on_lines = angle_error_deg <= _ANGLE_WITHIN_DEG
     mixed_us = lag_us * (mixing**2 if on_lines else 0.5)
-    fast_us, slow_us = sorted(
-        (wave.time_us, math.hypot(wave.error_us, mixed_us)) for wave in (first, second)
+    early, late = (
+        replace(wave, error_us=math.hypot(wave.error_us, mixed_us))
+        for wave in sorted((first, second), key=lambda wave: wave.time_us)
     )
-    times = _Splitting(fast_us, slow_us, (lag_us, math.hypot(lag_error_us, 2 * mixed_us)))
+    lag_error_us = math.hypot(lag_error_us, 2 * mixed_us, shear.lag_allowance_us)
+    times = _Splitting(early, late, (lag_us, lag_error_us))
     if not on_lines:
         return times
     return replace(
         times,
         fast_deg=line_angle(shear.angles_deg[fast]),
         slow_deg=line_angle(shear.angles_deg[1 - fast]),
-        fast_error_deg=math.hypot(angle_error_deg, mounting_error_deg),
+        fast_error_deg=math.hypot(angle_error_deg, mounting_error_deg, shear.angle_allowance_deg),
     )
 
 
@@ -261,12 +265,19 @@ def _doubts(p: Arrival, shear: Shear, length_mm: float) -> list[str]:
             f"only one shear wave came through, at {length_mm / found[0].time_us:.3f} km/s, so "
             "it cannot be called fast or slow; try a lower frequency or a shorter sample"
         )
-    elif shear.absorption and shear.absorption.depolarisation > _DEPOLARISED:
-        doubts.append(
-            f"depolarisation is {shear.absorption.depolarisation:.2f}: layers or grains differ in "
-            "their axes, and no one pair of shear waves describes this face"
-        )
     return doubts
+
+
+def _depolarised(shear: Shear) -> list[str]:
+    seen = shear.absorption
+    if not (seen and all(shear.arrivals)):
+        return []
+    if seen.depolarisation < max(_DEPOLARISED, 2 * seen.depolarisation_error):
+        return []
+    return [
+        f"depolarisation is {seen.depolarisation:.2f}: layers or grains differ in their axes. That "
+        "is the rock's own, and the errors of its shear velocities allow for it"
+    ]
 
 
 def _too_short(length_mm: float, wavelength_mm: float) -> list[str]:
@@ -279,4 +290,4 @@ def _too_short(length_mm: float, wavelength_mm: float) -> list[str]:
 
 
 def _or_none(value: float) -> float | None:
-    return None if math.isnan(value) else value
+    return None if math.isnan(value) else float(value)

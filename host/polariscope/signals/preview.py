@@ -18,7 +18,7 @@ def rotated_so_far(
     readings: Sequence[Reading], calibration: Calibration, from_us: float
 ) -> Polarigram | None:
     """Three waveforms fix a sample that does not twist the wave; later ones refine it."""
-    if len(readings) < 3:
+    if len({(each.platform_deg, each.receiver_deg) for each in readings}) < 3:
         return None
     platform, receiver = np.transpose([(r.platform_deg, r.receiver_deg) for r in readings])
     design = design_matrix(platform, platform + receiver + calibration.receiver_zero_deg)

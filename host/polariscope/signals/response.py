@@ -8,23 +8,25 @@ A fifth waveform takes up whatever does not turn: crosstalk and the elements' ow
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from polariscope.arrays import Flags, Floats
 from polariscope.signals.calibration import Calibration
+from polariscope.signals.drift import Drift, advanced, fit_drift
+from polariscope.signals.films import PSeries
 from polariscope.signals.noise import effective_variance, records_noise
 from polariscope.signals.reading import Reading, at_unit_gain
-from polariscope.signals.steadiness import Change, slip_deg
+from polariscope.signals.timing import Arrival, precursor_shapes, without
 
-LINEAR_WITHIN = 0.02
-_UNKNOWNS = 5
-_SHAPES = 2  # the fast wave and the slow one
+LINEAR_WITHIN = 0.04
 _FEWEST_KEPT = 13  # records are set aside only while many spare ones remain
+_MOST_SET_ASIDE = 4
 _ALWAYS_KEPT = 2  # only the first records show the sample as it was mounted
-_USUAL_DRIFT = np.array([0.3, 0.1])  # over a face, and its curvature
+_SHEAR_FROM = 1.35  # times the P wave's travel time, unless its pulse has passed sooner
+_PRECURSOR_GONE = 0.01  # of its peak
+_YOUNGEST_S = 5.0  # about how old a film is at its first record
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +36,10 @@ class Response:
     noise: float  # of one part
     loud: Flags  # (n,): where there is signal
     nonlinearity: float  # the share of the signal that no linear sample could give
-    unevenness: float  # the part of that which has the waves' own shapes, however faint
-    set_aside: int  # records that disagreed with the rest
-    change: Change
+    misfits: Floats  # each record's, over its gain
+    clock_s: Floats  # of the records that were kept
+    drift: Drift
+    set_aside: int = 0  # records that disagreed with the rest
 
 
 def polarigram_of(parts: Floats, angle_deg: Floats) -> tuple[Floats, Floats]:
@@ -48,77 +51,97 @@ def polarigram_of(parts: Floats, angle_deg: Floats) -> tuple[Floats, Floats]:
     return parallel, crossed
 
 
-def fit_response(readings: Sequence[Reading], calibration: Calibration) -> Response:
-    """Fit the response and the couplant's drift, setting aside a few records that disagree."""
+def fit_response(
+    readings: Sequence[Reading], calibration: Calibration, p: Arrival, series: PSeries | None = None
+) -> Response:
+    """Fit the response and each record's gain and delay, setting aside a few that disagree."""
     kept = list(readings)
-    response = _fit(kept, calibration, 0)
-    while response.nonlinearity > LINEAR_WITHIN and len(kept) > _FEWEST_KEPT:
-        fewer = [kept[:index] + kept[index + 1 :] for index in range(_ALWAYS_KEPT, len(kept))]
-        trials = [_fit(some, calibration, len(readings) - len(some)) for some in fewer]
-        best = int(np.argmin([trial.nonlinearity for trial in trials]))
-        kept = fewer[best]
-        if trials[best].nonlinearity <= LINEAR_WITHIN:
-            return trials[best]
-    return response
+    whole = response = _fit(kept, calibration, p, series)
+    fewest = max(_FEWEST_KEPT, len(kept) - _MOST_SET_ASIDE)
+    while response.nonlinearity > LINEAR_WITHIN and len(kept) > fewest:
+        del kept[_ALWAYS_KEPT + int(np.argmax(response.misfits[_ALWAYS_KEPT:]))]
+        response = _fit(kept, calibration, p, series)
+    if response.nonlinearity > LINEAR_WITHIN:
+        return whole
+    return replace(response, set_aside=len(readings) - len(kept))
 
 
-def _fit(readings: Sequence[Reading], calibration: Calibration, set_aside: int) -> Response:
-    seen = readings[0].time_us > calibration.crosstalk_end_us
+def smooth_trends(clock_s: Floats, frequency_mhz: float, series: PSeries | None = None) -> Floats:
+    """Return (n, b) courses that gain and delay may follow: of time, and of the P wave's delay."""
+    progress = (clock_s - clock_s.mean()) / (np.ptp(clock_s) + 1e-9)
+    trends = [progress / 2, progress**2 / 6]
+    if series is not None:
+        age = np.log(clock_s - clock_s[0] + _YOUNGEST_S)
+        phase = 2 * np.pi * frequency_mhz * series.delay_at_us(clock_s)
+        age, phase = age - age.mean(), phase - phase.mean()
+        trends += [age, age**2 / 6, 4 * phase, 2 * phase**2]
+    return np.column_stack(trends)
+
+
+def _fit(
+    readings: Sequence[Reading], calibration: Calibration, p: Arrival, series: PSeries | None
+) -> Response:
+    first = readings[0]
+    seen = first.time_us > calibration.crosstalk_end_us
     traces = np.array([at_unit_gain(reading) for reading in readings]) * seen
     noise = records_noise(traces[:, seen])
-    loud = seen & loud_points(traces, noise, readings[0])
+    loud = seen & loud_points(traces, noise, first)
+    clock_s = np.array([reading.clock_s for reading in readings])
+    design = _design(readings, calibration)
+    turning = np.zeros_like(design)
+    if design.shape[1] > 1:
+        turning[:, 2:4] = np.radians(2) * design[:, [3, 2]] * [-1, 1]
 
-    platform = np.array([reading.platform_deg for reading in readings])
-    receiver = np.array([reading.receiver_deg for reading in readings])
-    design = design_matrix(platform, platform + receiver + calibration.receiver_zero_deg)
-    clock = np.array([reading.clock_s for reading in readings])
-    progress = (clock - clock.mean()) / np.ptp(clock)
-    compact = np.linalg.qr(traces[:, loud].T).R.T  # the same sums of squares
-
-    def drifted(drift: Floats) -> Floats:
-        return np.asarray(design * np.exp(drift[0] * progress + drift[1] * progress**2)[:, None])
-
-    def left_over(drift: Floats) -> Floats:
-        return np.asarray(compact - drifted(drift) @ np.linalg.lstsq(drifted(drift), compact)[0])
-
-    def residual(drift: Floats) -> Floats:
-        return np.append(left_over(drift) / noise, drift / _USUAL_DRIFT)
-
-    drift = least_squares(residual, np.zeros(2), bounds=(-2, 2)).x
-    solver = np.linalg.pinv(drifted(drift))[:4]
-    variance = float(np.sum(left_over(drift) ** 2) / ((len(readings) - _UNKNOWNS) * loud.sum()))
+    shear = _shear_alone(traces, first, loud, calibration, p)
+    if series is None and calibration.films:  # they thin, though no P record follows them
+        series = PSeries(clock_s, 0 * clock_s, 0 * clock_s)
+    trends = smooth_trends(clock_s, first.frequency_mhz, series)
+    drift = fit_drift(shear, design, turning, trends, noise, first.interval_us, first.frequency_mhz)
+    gains = np.exp(drift.log_gains)[:, None]
+    solver = np.linalg.pinv(gains * design)
+    shear = advanced(shear, drift.delays_us, first.interval_us)
+    left_over = shear - gains * design @ solver @ shear
+    variance = float(np.sum(left_over**2) / (max(len(readings) - len(solver), 1) * shear.shape[1]))
     # Twice the noise's variance allows for its estimate's own scatter.
     unexplained = max(variance - 2 * noise**2, 0)
+    solver = np.vstack([solver, np.zeros((3, len(readings)))])[:4]
     spread = solver @ solver.T
-    shapes = np.linalg.svd(compact)[2][:_SHAPES]
-    in_shape = np.sum((left_over(drift) @ shapes.T) ** 2) / (len(readings) - _UNKNOWNS)
-    uneven = max(in_shape - _SHAPES * noise**2, 0) * len(readings) / np.sum(compact**2)
     return Response(
-        parts=solver @ traces,
+        parts=solver @ advanced(traces, drift.delays_us, first.interval_us),
         covariance=spread * effective_variance(variance, noise),
         noise=noise * float(np.sqrt(spread.diagonal().mean())),
         loud=loud,
-        nonlinearity=float(np.sqrt(unexplained / np.mean(traces[:, loud] ** 2))),
-        unevenness=float(np.sqrt(uneven)),
-        set_aside=set_aside,
-        change=Change(
-            _slip_deg(drifted(drift), traces[:, loud], progress, noise),
-            float(np.exp(drift @ [1, progress[0] + progress[-1]])),
-        ),
+        nonlinearity=float(np.sqrt(unexplained / (np.mean(shear**2) + 1e-300))),
+        misfits=np.linalg.norm(left_over / gains, axis=1),
+        clock_s=clock_s,
+        drift=drift,
     )
 
 
-def _slip_deg(design: Floats, traces: Floats, progress: Floats, noise: float) -> float:
-    """Try a slip after each record. The couplant's drift, of size and of delay, is harmless."""
-    if traces.shape[1] < 2:
-        return 0.0
-    solver = np.linalg.pinv(design)
-    parts, beyond = solver @ traces, np.eye(len(traces)) - design @ solver
-    turned = np.radians(2) * (np.outer(design[:, 2], parts[3]) - np.outer(design[:, 3], parts[2]))
-    after = np.tri(len(traces), k=-1).T[:-1, :, None]
-    growth = progress[:, None] * (design @ parts)
-    drifts = np.array([growth, progress[:, None] * growth, np.gradient(growth, axis=1)])
-    return slip_deg(beyond @ traces, beyond @ drifts, beyond @ (after * turned), noise)
+def _design(readings: Sequence[Reading], calibration: Calibration) -> Floats:
+    """Leave out the last waveforms, until these angles tell the rest apart."""
+    platform, receiver = np.transpose([(each.platform_deg, each.receiver_deg) for each in readings])
+    design = design_matrix(platform, platform + receiver + calibration.receiver_zero_deg)
+    for count in (5, 4):
+        if np.linalg.svd(design[:, :count], compute_uv=False)[-1] > 0.2:
+            return design[:, :count]
+    return design[:, :1]
+
+
+def _shear_alone(
+    traces: Floats, like: Reading, loud: Flags, calibration: Calibration, p: Arrival
+) -> Floats:
+    """Return the stretch that holds the shear waves, less the precursor, which drifts as P does."""
+    passed_us = min(_SHEAR_FROM * p.time_us, p.time_us + 3 / like.frequency_mhz)
+    late = np.flatnonzero(loud & (like.time_us > passed_us + calibration.s.delay_us))
+    used = slice(late[0], late[-1] + 1) if len(late) > 1 else slice(None)
+    precursor = precursor_shapes(p, calibration.s, traces.shape[1])
+    shapes = np.vstack([precursor, np.gradient(precursor, axis=1)])[:, used]
+    rising = np.clip((like.time_us[used] - like.time_us[used][0]) * 2 * like.frequency_mhz, 0, 1)
+    # A precursor that has died away must not be blown up into a shape of its own.
+    if np.abs(shapes).max() < _PRECURSOR_GONE:
+        return traces[:, used] * rising
+    return without(traces[:, used] * rising, shapes * rising)
 
 
 def loud_points(traces: Floats, noise: float, like: Reading) -> Flags:

@@ -6,12 +6,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.spatial import ConvexHull, HalfspaceIntersection
 
-from polariscope.signals.face import DELAY_ERROR_US, TIMING_FLOOR_US
-
 # Before a sample is measured, it is taken to be a hard rock.
 _VP_KM_S, _VS_KM_S = 6.0, 3.0
 _WAVELENGTHS = 3
 _WANTED_ERROR = 0.002  # of a velocity
+_USUAL_TIMING_ERROR_US = 0.006  # of the films and the calibration together
 _WATER_KG_M3 = 998.2  # at 20 C
 
 
@@ -34,7 +33,7 @@ def sample_warnings(
             f"{shortest_mm:g} mm is under three P wavelengths ({_WAVELENGTHS * p_mm:.0f} mm at "
             f"{_VP_KM_S:g} km/s); use a longer sample or a higher frequency"
         )
-    timing_mm = _VP_KM_S * math.hypot(TIMING_FLOOR_US, DELAY_ERROR_US)
+    timing_mm = _VP_KM_S * _USUAL_TIMING_ERROR_US
     error = math.hypot(timing_mm, length_error_mm) / shortest_mm
     if error > _WANTED_ERROR:
         warnings.append(f"at {shortest_mm:g} mm a velocity is good only to {100 * error:.1f} %")

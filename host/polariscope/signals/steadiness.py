@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from polariscope.arrays import Floats
+from polariscope.signals.films import PSeries
+from polariscope.signals.response import LINEAR_WITHIN, Response
 from polariscope.signals.timing import without
 
 _STAYS_WITHIN_DEG = 1.0  # twice the usual error of mounting
@@ -20,6 +23,22 @@ class Change:
 
     slip_deg: float = 0.0
     signal_kept: float = 1.0
+
+
+def disturbance_of(response: Response, series: PSeries | None = None) -> str | None:
+    """Say why a response gives no result, if so."""
+    gains = [response.drift.log_gains, *([series.log_gains] if series else [])]
+    change = Change(response.drift.slip_deg, min(map(_kept, gains)))
+    misfit = f"{100 * response.nonlinearity:.0f} % of the shear signal does not turn as it should"
+    return disturbance(change, misfit if response.nonlinearity > LINEAR_WITHIN else "")
+
+
+def _kept(log_gains: Floats) -> float:
+    """Return the last records' size over the greatest before. One odd record counts for little."""
+    if len(log_gains) < 3:
+        return 1.0
+    usual = np.median(sliding_window_view(log_gains, 3), axis=1)
+    return float(np.exp(log_gains[-2:].mean() - usual.max()))
 
 
 def disturbance(change: Change, misfit: str) -> str | None:

@@ -4,7 +4,8 @@ Rock attenuates, so it disperses: at Q = 50 the envelope outruns the phase by 0.
 is the phase delay at the drive frequency. The envelope only chooses the cycle.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.fft import next_fast_len
@@ -16,6 +17,7 @@ from polariscope.signals.noise import effective_variance, noise_rms
 
 _DETECTION_SIGMAS = 8
 _FIRST_OF_THE_STRONG = 0.5
+_OWN_SHARE = 0.6  # of a true peak, beyond the side lobes of others
 _ATTENUATIONS_PERIODS = np.array([0, 0.25, 0.5, 1, 2, 4])  # t*, the travel time over Q
 _SURE_OF_THE_CYCLE = np.radians(150)
 _UNLIKE_THE_PULSE = 0.35
@@ -29,6 +31,18 @@ class Arrival:
     fitted: Floats  # the wave alone
     attenuation_us: float  # t*
     cause: str = ""  # of the doubt, for a wave that was picked and not fitted
+    attenuation_error_us: float = np.inf
+    # Further errors of the time, one sigma, by their sources in the error budget.
+    allowances_us: Mapping[str, float] = field(default_factory=dict)
+
+
+def loss_exponent(frequency_mhz: Floats, drive_mhz: float) -> Complexes:
+    """Return the log of what a t* of 1 us passes.
+
+    That is the loss, and the dispersion that causality ties to it (Futterman), nil at the drive.
+    """
+    ratio = np.maximum(frequency_mhz / drive_mhz, 1e-9)
+    return np.asarray(frequency_mhz * (2j * np.log(ratio) - np.pi))
 
 
 class _Delays:
@@ -38,12 +52,9 @@ class _Delays:
         self._points = points
         self._size = next_fast_len(points + 2 * len(pulse.samples), real=True)
         self._spectrum = np.fft.rfft(pulse.samples, self._size)
-        f = np.fft.rfftfreq(self._size, pulse.interval_us)
+        f = np.fft.rfftfreq(self._size, pulse.interval_us).astype(float)
         self.by_time = -2j * np.pi * f
-        # Loss, with the dispersion that causality ties to it (Futterman), nil at the drive.
-        self.by_attenuation = -np.pi * f + 2j * f * np.log(
-            np.maximum(f / pulse.frequency_mhz, 1e-9)
-        )
+        self.by_attenuation = loss_exponent(f, pulse.frequency_mhz)
 
     def spectrum(self, time_us: float, attenuation_us: float) -> Complexes:
         change = self.by_time * time_us + self.by_attenuation * attenuation_us
@@ -58,6 +69,11 @@ class _Delays:
         unit = spectrum / np.sqrt(2 * np.sum(np.abs(spectrum) ** 2) / self._size)
         product = 2 * np.fft.rfft(trace, self._size) * unit.conj()
         return np.fft.ifft(product, self._size)[: self._points]
+
+    def self_match(self, attenuation_us: float) -> Complexes:
+        """Return the pulse's correlation with itself: 1 at no lag, with negative lags at the end."""
+        correlation = np.fft.ifft(np.abs(self.spectrum(0, attenuation_us)) ** 2, self._size)
+        return np.asarray(correlation / correlation[0])
 
 
 def find_arrival(
@@ -132,6 +148,7 @@ def find_arrival(
         doubtful=doubtful,
         fitted=delays.waves(spectrum(fit.x)),
         attenuation_us=max(float(fit.x[1]), 0),
+        attenuation_error_us=float(np.sqrt(covariance[1, 1])),
     )
 
 
@@ -163,5 +180,16 @@ def _first_guess(
     peaks = peaks[envelope[peaks] > _DETECTION_SIGMAS * noise]
     if not peaks.size:
         return None
-    first = peaks[envelope[peaks] >= _FIRST_OF_THE_STRONG * envelope[peaks].max()][0]
+    strong = peaks[envelope[peaks] >= _FIRST_OF_THE_STRONG * envelope[peaks].max()]
+    first = min(_true_peaks(matches[best], strong, delays.self_match(attenuations_us[best])))
     return float(lag_us[first]), float(attenuations_us[best]), float(np.angle(matches[best, first]))
+
+
+def _true_peaks(match: Complexes, peaks: np.ndarray, self_match: Complexes) -> list[int]:
+    """Leave out each peak that is mostly a stronger one's side lobe, as a pulse with an echo has."""
+    heights: dict[int, complex] = {}
+    for peak in peaks[np.argsort(-np.abs(match[peaks]))].tolist():
+        own = match[peak] - sum(height * self_match[peak - at] for at, height in heights.items())
+        if abs(own) > _OWN_SHARE * abs(match[peak]):
+            heights[peak] = own
+    return list(heights)

@@ -5,15 +5,19 @@ from functools import cached_property
 import numpy as np
 
 from polariscope.arrays import Complexes, Floats
-from polariscope.simulator.propagation import transfer
+from polariscope.simulator.beams import sampled_beam_transfer
+from polariscope.simulator.honey import TRANSDUCER_MRAYL, USUAL_AGE_S, Films, through_film
+from polariscope.simulator.propagation import transfer, waves_along_normal
 from polariscope.simulator.settings import Rock
-from polariscope_link.messages import MOUNT_FACE_TO_FACE, MOUNT_NOTHING, WAVE_P
+from polariscope.simulator.specimen import as_cut
+from polariscope_link.messages import MOUNT_FACE_TO_FACE, MOUNT_NOTHING, WAVE_P, WAVE_S
 
 SAMPLE_RATE_MHZ = 60
 _SAMPLES = 2**15
 _HIGHEST_HARMONIC = 9
 _FACE_TO_FACE_LEVEL = 0.1  # of the ADC's full scale, at 0 dB of gain
 _THROUGH_TWO_FACES = 0.5
+_FILM_FREQUENCIES = 300
 
 
 class Transducers:
@@ -42,11 +46,24 @@ class Transducers:
         # Each transducer is a resonator; this damping lets the pair ring for `pulse_cycles`.
         width = 2 / self.bench.pulse_cycles
         pulse = square * (width * ratio / (1 + width * ratio + ratio**2)) ** 2
+        echo_us = self.bench.echo_periods / self.bench.frequency_mhz
+        pulse *= (1 + self.bench.echo * self._delayed(echo_us)) ** 2
         pulse *= _FACE_TO_FACE_LEVEL / np.abs(_to_time(pulse)).max()
         self.pulses = [pulse * self._delayed(delay) for delay in self.delays_us]
+        self.pulses[WAVE_S] *= self._shear_level()
         spike = square * ratio / (1 + ratio / 1.5) ** 4
         self.crosstalk = _to_time(spike)
         self.crosstalk *= self.bench.crosstalk * _FACE_TO_FACE_LEVEL / np.abs(self.crosstalk).max()
+
+    def _shear_level(self) -> float:
+        """Honey takes far more of the shear wave than of P, so the P leg is attenuated to match."""
+        bench = self.bench
+        if bench.ideal:
+            return 1.0
+        at_drive = np.array([bench.frequency_mhz])
+        facing = TRANSDUCER_MRAYL[WAVE_S]
+        film = through_film(WAVE_S, bench.film_um / 2, facing, bench.honey_pa_s, at_drive)
+        return float(1 / abs(film[0]))
 
     def _delayed(self, time_us: float) -> Complexes:
         return np.asarray(np.exp(-2j * np.pi * self.frequency_mhz * time_us))
@@ -58,39 +75,84 @@ class Mounting:
     def __init__(
         self, rock: Rock, pair: Transducers, what: int, normal: Floats, rng: np.random.Generator
     ) -> None:
-        self._pair = pair
-        self._turn_deg = rng.normal(rock.bench.platform_zero_deg, rock.bench.mounting_error_deg)
-        length_mm = rock.length_mm + rng.normal(0, rock.bench.length_error_mm)
-        if what not in (MOUNT_NOTHING, MOUNT_FACE_TO_FACE):
-            self._path = _THROUGH_TWO_FACES * transfer(rock, normal, length_mm, pair.frequency_mhz)
-        else:
-            contact = np.eye(3, dtype=complex) * (what == MOUNT_FACE_TO_FACE)
-            self._path = np.tile(contact, (len(pair.frequency_mhz), 1, 1))
+        self._pair, self._what, self._normal = pair, what, normal
+        bench = rock.bench
+        self._turn_deg = rng.normal(bench.platform_zero_deg, bench.mounting_error_deg)
+        self._length_mm = rock.length_mm + rng.normal(0, bench.length_error_mm)
+        cutting, self._turning = rng.spawn(2)
+        self._rock = as_cut(rock, normal, cutting)
+        count = {MOUNT_NOTHING: 0, MOUNT_FACE_TO_FACE: 1}.get(what, 2)
+        self._films = Films(bench, 0 if bench.ideal else count, cutting)
+        self._disturbed, self._gains = np.ones(1), np.ones(2)
 
-    def signal(self, wave: int, platform_deg: float, receiver_deg: float) -> Floats:
-        """Return the received wave at full coupling, in full scales at 0 dB."""
-        level = 10 ** (self._pair.bench.signal_db / 20)
-        receiver_deg += self._pair.bench.receiver_zero_deg
-        return _to_time(level * self._spectrum(wave, platform_deg + self._turn_deg, receiver_deg))
+    def disturb(self) -> None:
+        """A turn leaves each film a little thicker or thinner, and each wave's gain changed."""
+        bench, count = self._pair.bench, len(self._films.thickness_um(0))
+        if not bench.ideal:
+            self._disturbed = np.exp(self._turning.normal(0, bench.film_disturbance, count))
+            self._gains = np.exp(self._turning.normal(0, bench.gain_scatter, 2))
+
+    def signal(self, wave: int, platform_deg: float, receiver_deg: float, age_s: float) -> Floats:
+        """Return the wave received so long after mounting, in full scales at 0 dB."""
+        pair, thickness_um = self._pair, self._films.thickness_um(age_s) * self._disturbed
+        response = self._path[:, 2, 2] * self._through_films(WAVE_P, thickness_um)
+        if wave != WAVE_P:
+            sent_deg = platform_deg + self._turn_deg
+            sensed_deg = sent_deg + receiver_deg + pair.bench.receiver_zero_deg
+            sent = _polarization(sent_deg, pair.transmitter_stray)
+            sensed = _polarization(sensed_deg, pair.receiver_stray)
+            shear = np.einsum("fi,fij,fj->f", sensed, self._path[:, :2, :2], sent)
+            # The elements' stray P wave crosses the honey as any P wave does.
+            response *= pair.bench.precursor * self._usual_shear_share
+            response += shear * self._through_films(WAVE_S, thickness_um)
+        level = self._gains[wave] * 10 ** (pair.bench.signal_db / 20)
+        return _to_time(level * response * pair.pulses[wave])
 
     @cached_property
     def noise(self) -> float:
-        """The rms noise: a set share of the strongest shear pulse that can pass."""
-        pulse = self._pair.pulses[1]
+        """The rms noise: a set share of the strongest shear pulse that passes after a minute."""
+        pulse = self._pair.pulses[WAVE_S] * self._usual_shear_share
         entries = _to_time(self._path[:, :2, :2] * pulse[:, None, None])
         strongest = float(np.sqrt(np.sum(entries**2, axis=2).max())) or _FACE_TO_FACE_LEVEL
         return float(strongest * 10 ** (-self._pair.bench.signal_to_noise_db / 20))
 
-    def _spectrum(self, wave: int, platform_deg: float, receiver_deg: float) -> Complexes:
-        pair, longitudinal = self._pair, self._path[:, 2, 2]
-        response = longitudinal
-        if wave != WAVE_P:
-            sent = _polarization(platform_deg, pair.transmitter_stray)
-            sensed = _polarization(platform_deg + receiver_deg, pair.receiver_stray)
-            shear = np.einsum("fi,fij,fj->f", sensed, self._path[:, :2, :2], sent)
-            response = shear + pair.bench.precursor * longitudinal
-        spectrum: Complexes = response * pair.pulses[wave]
-        return spectrum
+    @cached_property
+    def _path(self) -> Complexes:
+        """(f, 3, 3), along e1, e2 and the normal. A lossless plane wave has one size in all."""
+        rock, bench, frequency_mhz = self._rock, self._pair.bench, self._pair.frequency_mhz
+        if self._what in (MOUNT_NOTHING, MOUNT_FACE_TO_FACE):
+            contact = np.eye(3, dtype=complex) * (self._what == MOUNT_FACE_TO_FACE)
+            return np.tile(contact, (len(frequency_mhz), 1, 1))
+        if bench.ideal:
+            return _THROUGH_TWO_FACES * transfer(rock, self._normal, self._length_mm, frequency_mhz)
+        radius_mm = bench.transducer_mm / 2 * (1 + bench.transducer_error_percent / 100)
+        beam = sampled_beam_transfer(rock, self._normal, self._length_mm, radius_mm, frequency_mhz)
+        scale = np.sqrt(self._velocities_km_s[[WAVE_S, WAVE_S, WAVE_P]] / 2)
+        return np.asarray(_THROUGH_TWO_FACES * beam * np.outer(scale, scale))
+
+    @cached_property
+    def _velocities_km_s(self) -> Floats:
+        """Of P, and the mean of the shear waves'."""
+        slow, fast, p = waves_along_normal(self._rock, self._normal)[0]
+        return np.array([p, (slow + fast) / 2])
+
+    @cached_property
+    def _usual_shear_share(self) -> float:
+        films = self._through_films(WAVE_S, self._films.thickness_um(USUAL_AGE_S))
+        pair = self._pair
+        return float(np.interp(pair.bench.frequency_mhz, pair.frequency_mhz, np.abs(films)))
+
+    def _through_films(self, wave: int, thickness_um: Floats) -> Complexes:
+        beyond_mrayl = self._velocities_km_s[wave] * self._rock.density_kg_m3 / 1000
+        if self._what == MOUNT_FACE_TO_FACE:
+            beyond_mrayl = TRANSDUCER_MRAYL[wave]
+        pair = self._pair
+        # A film's response is smooth, so a few frequencies give it.
+        few_mhz = pair.frequency_mhz[-1] * np.linspace(0, 1, _FILM_FREQUENCIES) ** 2
+        passed = np.ones(len(few_mhz), complex)
+        for each_um in thickness_um:
+            passed *= through_film(wave, each_um, beyond_mrayl, pair.bench.honey_pa_s, few_mhz)
+        return np.asarray(np.interp(pair.frequency_mhz, few_mhz, passed))
 
 
 def _to_time(spectrum: np.ndarray) -> Floats:

@@ -27,6 +27,7 @@ _DIP_WHEN_TURNED = 0.2
 _DIP_WHEN_MOUNTED = 0.3
 _MOUNTING_SETTLES_SLOWER = 8
 _DRIFT_ENDS_MINUTES = 15
+_AGE_STEP, _YOUNGEST_S = 0.005, 2.0
 
 
 class Wire(Protocol):
@@ -44,7 +45,6 @@ class VirtualBoard(Board):
     half_period_ns = (150, 1300)
     max_cycles = 4
     shot_period_us = 2000
-    transducer_diameter_mm = 25
     platform: VirtualStepper
     receiver: VirtualStepper
 
@@ -55,6 +55,8 @@ class VirtualBoard(Board):
         self._inward, self._outward = (BadLine(rock.faults.link, 2 * seed + n) for n in (0, 1))
         self.adc_bits = bench.adc_bits
         self.transducer_khz = round(1000 * bench.frequency_mhz)
+        self.transducer_diameter_mm = round(bench.transducer_mm)
+        self.plane_waves = bench.ideal
         self.platform, self.receiver = (
             VirtualStepper(travel, bench.backlash_deg, rng.uniform(0, 30), lambda: self.now_us)
             for travel in (365, 275)
@@ -68,7 +70,7 @@ class VirtualBoard(Board):
         self._owed_us = 0
         self._wave = WAVE_P
         self._gain = 1.0
-        self._pose: tuple[int, float, float] | None = None  # for which the signal is at hand
+        self._pose: tuple[int, float, float, float] | None = None  # whose signal is at hand
         self.set_gain(self.gain_millibel[0])
         self.note_mounted(MOUNT_SAMPLE, (0, 0, 1), 0)
 
@@ -137,13 +139,13 @@ class VirtualBoard(Board):
         self._rng = np.random.default_rng([self._seed, *face])
         up = normal if what == MOUNT_SAMPLE else (0, 0, 1)
         self._mounting = Mounting(
-            piece_for(what, self._rock.at(depth_mm / 1000)),
+            piece_for(what, normal, self._rock.at(depth_mm / 1000), self._seed),
             self.transducers,
             what,
             np.array(up, dtype=float),
             self._rng,
         )
-        self._mounted_us = self.now_us
+        self._mounted_us = self._disturbed_us = self.now_us
         self._holds_sample = what == MOUNT_SAMPLE
         self._struck = 0.0
         self._pose = None
@@ -164,19 +166,31 @@ class VirtualBoard(Board):
 
     def _input(self, samples: slice) -> Floats:
         sample_deg = self.platform.angle_deg - self._struck * self._rock.faults.slip_deg
-        pose = (self._wave, sample_deg, self.receiver.angle_deg)
+        if self._still_from_us() > self._disturbed_us:
+            self._disturbed_us, self._pose = self._still_from_us(), None
+            self._mounting.disturb()
+        pose = (self._wave, sample_deg, self.receiver.angle_deg, self._age_s())
         if pose != self._pose:
             self._pose, self._signal = pose, self._mounting.signal(*pose)
         return self._coupling() * self._signal[samples] + self.transducers.crosstalk[samples]
 
+    def _still_from_us(self) -> int:
+        return max(self.platform.still_from_us, self.receiver.still_from_us)
+
+    def _age_s(self) -> float:
+        """Return the films' age, in steps so small that the signal of one serves many shots."""
+        if self.plane_waves:
+            return 0.0
+        steps = round(math.log(_YOUNGEST_S + (self.now_us - self._mounted_us) / 1e6) / _AGE_STEP)
+        return math.exp(steps * _AGE_STEP) - _YOUNGEST_S
+
     def _coupling(self) -> float:
-        """The couplant thins under pressure, and recovers after each disturbance."""
+        """The couplant wets the faces under pressure, and recovers after each disturbance."""
         bench = self._rock.bench
         mounted_s = (self.now_us - self._mounted_us) / 1e6
-        moved_us = max(self.platform.still_from_us, self.receiver.still_from_us)
         coupling = (1 + bench.drift_per_minute) ** min(mounted_s / 60, _DRIFT_ENDS_MINUTES)
         if bench.settling_s:
-            turned = max(0, self.now_us - moved_us) / 1e6 / bench.settling_s
+            turned = max(0, self.now_us - self._still_from_us()) / 1e6 / bench.settling_s
             mounted = mounted_s / bench.settling_s / _MOUNTING_SETTLES_SLOWER
             coupling *= 1 - _DIP_WHEN_TURNED * math.exp(-turned)
             coupling *= 1 - _DIP_WHEN_MOUNTED * math.exp(-mounted)

@@ -7,9 +7,9 @@ import numpy as np
 
 from polariscope.arrays import Complexes, Floats
 from polariscope.simulator.settings import Rock
+from polariscope.simulator.specimen import face_tensor, turn_about_normal
 
-_VOIGT = np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2]])
-_LONGEST_US = 300.0  # later arrivals are beyond any record, and would wrap round in the FFT
+LONGEST_US = 300.0  # later arrivals are beyond any record, and would wrap round in the FFT
 
 
 def transfer(rock: Rock, normal: Floats, length_mm: float, frequency_mhz: Floats) -> Complexes:
@@ -17,45 +17,47 @@ def transfer(rock: Rock, normal: Floats, length_mm: float, frequency_mhz: Floats
 
     Components are along e1, e2 and the normal of the face.
     """
-    frame = _face_frame(normal)
-    tensor = rock.stiffness_gpa[_VOIGT[:, :, None, None], _VOIGT[None, None]] * 1e9
-    christoffel = np.einsum("ijkl,j,l->ik", tensor, frame[2], frame[2]) / rock.density_kg_m3
-    squared_m_s, vectors = np.linalg.eigh(frame @ christoffel @ frame.T)
-    slowness_us_mm = 1000 / np.sqrt(squared_m_s)
-    fast_deg = float(np.degrees(np.arctan2(vectors[1, 1], vectors[0, 1])))
-    clearest_deg = fast_deg if rock.dichroism_deg is None else rock.dichroism_deg
-
+    velocity_km_s, vectors = waves_along_normal(rock, normal)
+    angular = lossy_angular_frequency(rock, frequency_mhz)
     total: Complexes = np.tile(np.eye(3, dtype=complex), (len(frequency_mhz), 1, 1))
-    for layer in rock.layers:
-        share = layer.thickness / sum(layer.thickness for layer in rock.layers)
-        delays = _constant_q(slowness_us_mm * length_mm * share, rock, frequency_mhz)
-        delays *= slowness_us_mm * length_mm < _LONGEST_US
-        # Half of the absorber lies before the layer and half behind, which keeps reciprocity.
-        passed = ((1 - rock.dichroism) / (1 + rock.dichroism)) ** (share / 2)
-        absorber = _turn(clearest_deg) @ np.diag([1, passed, 1]) @ _turn(-clearest_deg)
-        modes = _turn(layer.turn_deg) @ absorber @ vectors
+    for share, turn, absorber in layers_of(rock, normal):
+        delays = np.exp(-1j * np.outer(angular, length_mm * share / velocity_km_s))
+        delays *= length_mm / velocity_km_s < LONGEST_US
+        modes = absorber @ turn @ vectors
         total = (modes * delays[:, None, :]) @ modes.T @ total
     return total
 
 
-def _constant_q(time_us: Floats, rock: Rock, frequency_mhz: Floats) -> Complexes:
-    """Kjartansson's causal law. The times are phase delays at the bench's own frequency."""
+def waves_along_normal(rock: Rock, normal: Floats) -> tuple[Floats, Floats]:
+    """Return the velocities of slow S, fast S and P, and their polarisations as columns."""
+    squared, vectors = np.linalg.eigh(face_tensor(rock, normal)[:, 2, :, 2])
+    return np.sqrt(squared), vectors
+
+
+def layers_of(rock: Rock, normal: Floats) -> list[tuple[float, Floats, Floats]]:
+    """Return each layer's share of the length, its rotation, and half of its absorber.
+
+    One half lies before the layer and one behind, which keeps reciprocity.
+    """
+    fast = waves_along_normal(rock, normal)[1][:, 1]
+    fast_deg = float(np.degrees(np.arctan2(fast[1], fast[0])))
+    clearest_deg = fast_deg if rock.dichroism_deg is None else rock.dichroism_deg
+    layers = []
+    for layer in rock.layers:
+        share = layer.thickness / sum(each.thickness for each in rock.layers)
+        passed = ((1 - rock.dichroism) / (1 + rock.dichroism)) ** (share / 2)
+        axes = turn_about_normal(clearest_deg + layer.turn_deg)
+        absorber = axes @ np.diag([1, passed, 1]) @ axes.T
+        layers.append((share, turn_about_normal(layer.turn_deg), absorber))
+    return layers
+
+
+def lossy_angular_frequency(rock: Rock, frequency_mhz: Floats) -> Complexes:
+    """Return the w for which exp(-i w t) delays by t under Kjartansson's causal constant Q.
+
+    t is the phase delay at the bench's own frequency.
+    """
     power = np.arctan(1 / rock.q) / np.pi
     reference = rock.bench.frequency_mhz
-    cycles = np.outer(reference * (frequency_mhz / reference) ** (1 - power), time_us)
-    factor: Complexes = np.exp(-2 * np.pi * cycles * (np.tan(np.pi * power / 2) + 1j))
-    return factor
-
-
-def _face_frame(normal: Floats) -> Floats:
-    normal = normal / np.linalg.norm(normal)
-    first = np.array([0.0, 0.0, 1.0]) - normal[2] * normal
-    if not normal[:2].any():
-        first = np.array([1.0, 0.0, 0.0])
-    first /= np.linalg.norm(first)
-    return np.array([first, np.cross(normal, first), normal])
-
-
-def _turn(angle_deg: float) -> Floats:
-    cos, sin = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
-    return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    dispersed = 2 * np.pi * reference * (frequency_mhz / reference) ** (1 - power)
+    return np.asarray(dispersed * (1 - 1j * np.tan(np.pi * power / 2)))

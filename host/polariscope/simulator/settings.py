@@ -4,7 +4,7 @@ import difflib
 import math
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import Field, dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -19,8 +19,18 @@ def _setting(default: float | None, lowest: float, highest: float) -> Any:
 
 @dataclass(frozen=True)
 class Bench:
+    ideal: bool = _setting(False, 0, 1)  # plane waves and no honey
+    transducer_mm: float = _setting(15.0, 2, 60)  # as the board states it
+    transducer_error_percent: float = _setting(0.0, -50, 100)
+    echo: float = _setting(0.0, -0.6, 0.6)
+    echo_periods: float = _setting(3.7, 0.5, 8)
+    film_um: float = _setting(30.0, 0, 100)
+    film_spread: float = _setting(0.2, 0, 0.6)
+    film_disturbance: float = _setting(0.05, 0, 0.3)
+    honey_pa_s: float = _setting(35.0, 3, 3000)
+    gain_scatter: float = _setting(0.03, 0, 0.3)
     frequency_mhz: float = _setting(1.0, 0.4, 3)
-    pulse_cycles: float = _setting(3.0, 2, 10)
+    pulse_cycles: float = _setting(3.0, 2, 15)
     signal_db: float = _setting(0.0, -200, 60)
     signal_to_noise_db: float = _setting(40.0, -40, 200)
     adc_bits: int = _setting(10, 6, 14)
@@ -69,6 +79,8 @@ class Rock:
     q: float = _setting(50.0, 2, 1e9)
     dichroism: float = _setting(0.0, 0, 1)
     dichroism_deg: float | None = _setting(None, -360, 360)
+    unevenness_percent: float = _setting(0.0, 0, 5)
+    miscut_deg: float = _setting(0.0, 0, 10)
     layers: tuple[Layer, ...] = (Layer(),)
     bench: Bench = Bench()
     faults: Faults = Faults()
@@ -125,13 +137,21 @@ def _checked(kind: type, given: object, prefix: str) -> dict[str, Any]:
             near = difflib.get_close_matches(key, choices if kind is Rock else list(known), n=1)
             way_out = f"did you mean {near[0]}?" if near else f"there are {', '.join(known)}"
             raise InputError(f"no setting is called {prefix}{key[:60]}; {way_out}")
-        lowest, highest = known[key].metadata["range"]
-        whole = known[key].type is int
-        number = value if type(value) in (int, float) else math.nan
-        if not lowest <= number <= highest or (whole and number % 1):
-            raise InputError(
-                f"{prefix}{key} is {value!r}; it must be a {'whole ' * whole}number "
-                f"from {lowest:g} to {highest:g}"
-            )
-        checked[key] = int(value) if whole else float(value)
+        checked[key] = _value(known[key], value, prefix + key)
     return checked
+
+
+def _value(setting: "Field[Any]", value: Any, name: str) -> float:
+    if setting.type is bool:
+        if not isinstance(value, bool):
+            raise InputError(f"{name} is {value!r}; it must be true or false")
+        return value
+    lowest, highest = setting.metadata["range"]
+    whole = setting.type is int
+    number = value if type(value) in (int, float) else math.nan
+    if not lowest <= number <= highest or (whole and number % 1):
+        raise InputError(
+            f"{name} is {value!r}; it must be a {'whole ' * whole}number "
+            f"from {lowest:g} to {highest:g}"
+        )
+    return int(value) if whole else float(value)

@@ -14,6 +14,8 @@ from polariscope.simulator.settings import Rock
 from polariscope.workflows.checking import check_choice
 from polariscope.workflows.simulating import load_rock, start_simulator
 
+_REFERENCE_LENGTHS_MM = {1: 50.0, 2: 20.0}
+
 
 class Source:
     """With neither a port nor a rock, the instrument is sought on USB."""
@@ -71,6 +73,9 @@ class _AutomaticOperator(Operator):
         pass
 
     part_transducers = mount_block = mount_wood = join_transducers
+
+    def mount_reference(self, number: int) -> float:
+        return _REFERENCE_LENGTHS_MM[number]
 
     def mount(self, sample: str, direction: tuple[int, int, int]) -> float:
         return self._length_mm

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from polariscope.acquisition.acceptance import acceptance_checks
 from polariscope.acquisition.operator import Operator
-from polariscope.acquisition.results import ALIGNMENT_LASTS, Results
+from polariscope.acquisition.calibration_results import ALIGNMENT_LASTS, CalibrationResults
 from polariscope.elasticity.medium import Medium
 from polariscope.errors import InputError, InstrumentError
 from polariscope.files.sessions.calibrations import calibration_file
@@ -62,7 +62,7 @@ def calibration_check(abilities: Abilities) -> Check:
             run = store.newest_calibration(ALIGNMENT, abilities.serial)
             if run is None:
                 return warning("none was finished")
-            checks = acceptance_checks(Results(store).alignment(run.id), abilities)
+            checks = acceptance_checks(CalibrationResults(store).alignment(run.id), abilities)
     except InputError as error:
         return warning(str(error))
     age = datetime.now(UTC) - run.finished

@@ -9,7 +9,7 @@ from typing import Any
 from polariscope.signals.calibration import TypedDelays
 from polariscope.signals.face import Placement
 
-CALIBRATION, ALIGNMENT = "face-to-face", "alignment"  # procedures
+CALIBRATION, REFERENCE, ALIGNMENT = "face-to-face", "reference", "alignment"  # procedures
 IMPORTED, TYPED_DELAYS = "imported", "typed delays"  # those of records taken by hand
 LENGTH = "length"  # a correction, beside those of the picks
 
@@ -49,6 +49,7 @@ class CalibrationRun:
     calibration_id: int
     mounting_error_deg: float
     frequency_mhz: float
+    instrument: dict[str, Any]
     typed: TypedDelays | None = None  # what an imported face rests on, in place of readings
 
 
@@ -74,12 +75,14 @@ def face_run(row: sqlite3.Row, corrections: dict[str, float]) -> FaceRun:
 def calibration_run(row: sqlite3.Row) -> CalibrationRun:
     finished = datetime.fromisoformat(row["finished_utc"] or row["started_utc"])
     is_typed = row["procedure"] == TYPED_DELAYS
-    typed = TypedDelays(**json.loads(row["instrument"])) if is_typed else None
+    instrument = json.loads(row["instrument"])
+    typed = TypedDelays(**instrument) if is_typed else None
     return CalibrationRun(
         row["id"],
         finished,
         row["calibration_id"],
         row["mounting_error_deg"],
         row["frequency_mhz"],
+        instrument,
         typed,
     )

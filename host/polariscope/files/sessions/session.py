@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -17,6 +17,7 @@ from polariscope.files.sessions.database import SQLITE_MARK, Database, is_being_
 from polariscope.files.sessions.runs import (
     ALIGNMENT,
     CALIBRATION,
+    REFERENCE,
     TYPED_DELAYS,
     Basis,
     CalibrationRun,
@@ -109,6 +110,25 @@ class Session:
     def start_calibration(self, instrument: Mapping[str, object], frequency_mhz: float) -> int:
         return self._start_run(CALIBRATION, instrument, frequency_mhz, {})
 
+    def start_reference(
+        self,
+        instrument: Mapping[str, object],
+        frequency_mhz: float,
+        calibration_id: int,
+        length_mm: float,
+    ) -> int:
+        more = {"calibration_id": calibration_id, "length_mm": length_mm}
+        return self._start_run(REFERENCE, instrument, frequency_mhz, more)
+
+    def reference_lengths_mm(self, calibration_id: int) -> dict[int, float]:
+        """Return the length of the block in each run that belongs to this calibration."""
+        rows = self._rows(
+            "SELECT * FROM run WHERE sample_id IS NULL AND procedure = ? AND calibration_id = ? "
+            "AND finished_utc IS NOT NULL AND length_mm IS NOT NULL ORDER BY id",
+            [REFERENCE, calibration_id],
+        )
+        return {row["id"]: row["length_mm"] for row in rows}
+
     def keep_delays(self, delays: TypedDelays, frequency_mhz: float) -> int:
         run_id = self._start_run(TYPED_DELAYS, asdict(delays), frequency_mhz, {})
         self.finish_run(run_id, 0.0)
@@ -182,17 +202,23 @@ class Session:
         return next(map(calibration_run, ours), None)
 
     def copy_alignment(self, source: Self, alignment: CalibrationRun) -> None:
-        """Copy an alignment and its face-to-face run, with their readings, from another file."""
-        copy_id = None
-        for run_id in (alignment.calibration_id, alignment.id):
+        """Copy an alignment and the calibration that it rests on, from another file."""
+
+        def copy(run_id: int, rests_on: int | None, belonging: Iterable[int] = ()) -> int:
             run = dict(source._run(run_id))
-            changes = {"id": None, "calibration_id": copy_id, "finished_utc": None}
+            changes = {"id": None, "calibration_id": rests_on, "finished_utc": None}
             copy_id = self._database.insert("run", run | changes)
             for row in source._rows(_READINGS, [run_id]):
                 self._database.insert("reading", dict(row) | {"id": None, "run_id": copy_id})
+            for each in belonging:
+                copy(each, copy_id)
             self._database.execute(
                 "UPDATE run SET finished_utc = ? WHERE id = ?", [run["finished_utc"], copy_id]
             )
+            return copy_id
+
+        delays_id = alignment.calibration_id
+        copy(alignment.id, copy(delays_id, None, source.reference_lengths_mm(delays_id)))
 
     def _rows(self, query: str, values: Sequence[object] = ()) -> list[sqlite3.Row]:
         return list(map(self._sound, self._database.execute(query, values)))

@@ -1,0 +1,129 @@
+"""Calibrations and alignments, computed from a session's raw readings."""
+
+import math
+from datetime import datetime, timedelta
+
+from polariscope.acquisition.aligning import SHORTEST_BLOCK_MM
+from polariscope.errors import InputError
+from polariscope.files.sessions.runs import Basis
+from polariscope.files.sessions.session import Session
+from polariscope.instrument.abilities import has_plane_waves
+from polariscope.signals.alignment import (
+    Alignment,
+    Estimate,
+    backlash,
+    grain_angle,
+    judge_transducers,
+)
+from polariscope.signals.calibration import Calibration
+from polariscope.signals.face_to_face import analyse_face_to_face
+from polariscope.signals.glass import Reference, with_references
+from polariscope.signals.reading import Reading
+from polariscope.signals.travel_times import time_p
+
+ALIGNMENT_LASTS = timedelta(days=90)
+_ZERO_STAYS_WITHIN_DEG = 1.0
+
+
+class CalibrationResults:
+    """Each run is analysed once, however often it is asked for."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._calibrations: dict[int, Calibration] = {}
+        self._alignments: dict[int, Alignment] = {}
+
+    def face_to_face(self, run_id: int) -> Calibration:
+        described = self._session.calibration_run(run_id).instrument
+        diameter_mm = None if has_plane_waves(described) else described["transducer_diameter_mm"]
+        p, shear, apart = self._readings(run_id, {"p": 1, "shear": 5, "apart": 1}).values()
+        return analyse_face_to_face(p, shear, apart[-1], diameter_mm)
+
+    def calibration(self, run_id: int) -> Calibration:
+        """Return the pulses through the run's glass blocks, or else those face to face."""
+        if run_id not in self._calibrations:
+            run = self._session.calibration_run(run_id)
+            if run.typed:
+                return run.typed.as_calibration(run.frequency_mhz)
+            found = self.face_to_face(run_id)
+            references = [
+                Reference(length_mm, *self._readings(each, {"p": 1, "shear": 3}).values())
+                for each, length_mm in self._session.reference_lengths_mm(run_id).items()
+            ]
+            self._calibrations[run_id] = with_references(found, references) if references else found
+        return self._calibrations[run_id]
+
+    def alignment(self, run_id: int) -> Alignment:
+        if run_id not in self._alignments:
+            self._alignments[run_id] = self._analyse_alignment(run_id)
+        return self._alignments[run_id]
+
+    def platform_zero_deg(self, basis: Basis) -> Estimate:
+        if basis.alignment_id is None:
+            return Estimate(0.0, basis.assumed_zero_error_deg or 0.0)
+        return self.alignment(basis.alignment_id).platform_zero_deg
+
+    def basis_warnings(self, basis: Basis, when: datetime) -> list[str]:
+        """Flag a calibration that was missing, old, out of date or without blocks at that time."""
+        return [*self._zero_warnings(basis, when), *self.delay_warnings(basis.calibration_id)]
+
+    def delay_warnings(self, calibration_id: int) -> list[str]:
+        calibration = self.calibration(calibration_id)
+        if calibration.on_blocks or not calibration.films:
+            return []
+        cause = "no glass blocks were measured"
+        if calibration.doubt:
+            cause = f"the glass blocks could not be used ({calibration.doubt})"
+        return [
+            f"{cause}, so the delays come from the face-to-face pulse and the limits are wider; "
+            "calibrate on two blocks of one glass"
+        ]
+
+    def _zero_warnings(self, basis: Basis, when: datetime) -> list[str]:
+        if basis.alignment_id is None:
+            warning = (
+                "the instrument has no stored calibration, so every angle may be out by a few "
+                "degrees; run polariscope calibrate"
+            )
+            return [warning] * bool(basis.assumed_zero_error_deg)
+        warnings = []
+        age = when - self._session.calibration_run(basis.alignment_id).finished
+        if age > ALIGNMENT_LASTS:
+            warnings.append(f"the calibration is {age.days} days old; run polariscope calibrate")
+        then_deg = self.alignment(basis.alignment_id).transducers.receiver_zero_deg.value
+        moved_deg = abs(self.calibration(basis.calibration_id).receiver_zero_deg - then_deg)
+        if moved_deg > _ZERO_STAYS_WITHIN_DEG:
+            warnings.append(
+                f"a transducer has turned by {moved_deg:.1f} degrees since the calibration, so "
+                "every angle may be out by as much; run polariscope calibrate"
+            )
+        return warnings
+
+    def _analyse_alignment(self, run_id: int) -> Alignment:
+        run = self._session.calibration_run(run_id)
+        calibration = self.calibration(run.calibration_id)
+        needs = {"block p": 1, "block": 7, "wood p": 1, "wood": 7}
+        block_p, block, wood_p, wood, platform_swing, receiver_swing = self._readings(
+            run_id, needs | {"platform backlash": 4, "receiver backlash": 4}
+        ).values()
+        grain = grain_angle(wood, calibration, time_p(wood_p[-1], calibration, SHORTEST_BLOCK_MM))
+        p = time_p(block_p[-1], calibration, SHORTEST_BLOCK_MM)
+        return Alignment(
+            transducers=judge_transducers(block, calibration, p),
+            platform_zero_deg=Estimate(
+                -grain.value, math.hypot(grain.error, run.mounting_error_deg)
+            ),
+            platform_backlash_deg=backlash(platform_swing, calibration),
+            receiver_backlash_deg=backlash(receiver_swing, calibration),
+        )
+
+    def _readings(self, run_id: int, fewest: dict[str, int]) -> dict[str, list[Reading]]:
+        """Return the readings of these roles, in this order."""
+        readings = self._session.readings(run_id)
+        for role, count in fewest.items():
+            if len(readings.get(role, [])) < count:
+                raise InputError(
+                    f"{self._session.path}, run {run_id}: its {role} readings are missing; "
+                    "restore a copy of the session"
+                )
+        return {role: readings.get(role, []) for role in fewest}

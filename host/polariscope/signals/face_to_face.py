@@ -1,0 +1,91 @@
+"""The calibration that the transducers give when they are pressed together."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from polariscope.arrays import Floats
+from polariscope.signals.calibration import (
+    Calibration,
+    Elements,
+    PulseFilms,
+    pulse_of,
+    support,
+)
+from polariscope.signals.drift import Drift, advanced, fit_drift
+from polariscope.signals.films import PSeries, gauge, p_series
+from polariscope.signals.noise import records_noise
+from polariscope.signals.reading import Reading, at_unit_gain
+from polariscope.signals.response import smooth_trends
+
+STATED_SIZE_ERROR = 0.1  # of an element's diameter, as an estimate of one sigma
+# More estimates: the precursor spoils this film's gauge, and two transducers resonate together.
+_FILM_ERROR = 0.3
+_RESONANCE_PERIODS = 0.01
+_WHERE = "with the transducers face to face"
+
+
+def analyse_face_to_face(
+    p: Sequence[Reading], shear: Sequence[Reading], apart: Reading, diameter_mm: float | None
+) -> Calibration:
+    """Take P and shear readings face to face, and a P reading with the transducers apart.
+
+    The shear readings turn the receiver by quarters, out and back. Plane waves have no diameter.
+    """
+    crosstalk, frequency_mhz = at_unit_gain(apart), apart.frequency_mhz
+    p_pulse = pulse_of(at_unit_gain(p[-1]) - crosstalk, p[-1], "P", _WHERE)
+    series = p_series(p, p[-1], p_pulse.delay_us, crosstalk)
+    parallel, crossed, clock_s, drift = _turned(shear, series)
+    s_pulse = pulse_of(parallel, shear[0], "shear", _WHERE)
+    in_phase = float(crossed @ s_pulse.samples / (s_pulse.samples @ s_pulse.samples))
+    loud = support(crosstalk, 1e-3)
+    calibration = Calibration(
+        p=p_pulse,
+        s=s_pulse,
+        crosstalk_end_us=float(apart.time_us[loud].max(initial=0)) + 0.25 / frequency_mhz,
+        receiver_zero_deg=float(-np.degrees(np.arctan(in_phase))),
+        parallel=s_pulse.samples,
+        leak=(crossed - in_phase * s_pulse.samples) * (s_pulse.samples != 0),
+    )
+    if diameter_mm is None:
+        return calibration
+    film = gauge(series, clock_s, drift, 1, frequency_mhz)
+    film = replace(film, error=math.hypot(film.error, _FILM_ERROR))
+    error_us = math.hypot(film.delay_us * film.error, _RESONANCE_PERIODS / frequency_mhz)
+    elements = Elements(diameter_mm / 2, STATED_SIZE_ERROR)
+    return replace(
+        calibration,
+        delay_errors_us=(error_us, error_us),
+        elements=(elements, elements),
+        films=PulseFilms(film),
+    )
+
+
+def _turned(
+    readings: Sequence[Reading], series: PSeries
+) -> tuple[Floats, Floats, Floats, Drift | None]:
+    """Return the parallel wave and the crossed one, and the times and drift of the former.
+
+    Both lie under the precursor, which does not turn. Crossed records on both sides give it
+    whatever their gains. Without those, the gains must be steady, or drift evenly.
+    """
+    angle = np.radians([reading.receiver_deg for reading in readings])
+    clock_s = np.array([reading.clock_s for reading in readings])
+    traces = np.array([at_unit_gain(reading) for reading in readings])
+    cos, sin, like = np.cos(angle), np.sin(angle), readings[0]
+    if sin.min() > -0.5:
+        parallel, crossed, _ = np.linalg.lstsq(np.column_stack([cos, sin, cos**0]), traces)[0]
+        return parallel, crossed, clock_s, None
+    one_side, other_side = traces[sin > 0.5].mean(axis=0), traces[sin < -0.5].mean(axis=0)
+    along = np.abs(cos) > 0.5
+    waves = (traces[along] - (one_side + other_side) / 2) / cos[along, None]
+    clock_s, crossed_s, ones = clock_s[along], clock_s[~along].mean(), np.ones((len(waves), 1))
+    trends = smooth_trends(clock_s, like.frequency_mhz, series)
+    noise = records_noise(traces)
+    drift = fit_drift(waves, ones, 0 * ones, trends, noise, like.interval_us, like.frequency_mhz)
+    gains = np.exp(drift.log_gains)
+    parallel = gains @ advanced(waves, drift.delays_us, like.interval_us) / (gains @ gains)
+    crossed = (one_side - other_side) / 2 / np.interp(crossed_s, clock_s, gains)
+    return parallel, crossed, clock_s, drift

@@ -1,0 +1,124 @@
+"""How much the films of couplant delay the waves, gauged from the way in which they thin.
+
+To a P wave, each of n thin films is a spring, and passes 1 / (1 + i w tau), where tau grows in
+step with its thickness. To a shear wave it is a dashpot, and passes nearly 1 / tau. So as the
+films thin, the P delay e = n atan(w tau) / w and the shear gain g keep to
+
+    ln g = constant - n ln tan(w e / n)
+
+The records give g, and the changes of e. Only one e puts them on that curve. No constant of the
+couplant enters, nor the law by which it thins.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from polariscope.arrays import Floats
+from polariscope.signals.drift import Drift
+from polariscope.signals.reading import Reading, at_unit_gain
+
+STANDARD_AGE_S = 45.0  # from the first record; mountings are compared at this age
+MOUNTINGS_DIFFER = 0.2  # one sigma of the log of the delay
+# The rest are estimates. Errors are one sigma of the log of the delay.
+_GAUGE_ERROR = 0.03
+_LEAST_GAIN_SCATTER = 0.01
+_BY_DRIFT_ALONE = 0.9  # a film's delay is about as large as its drift
+_LEAST_DELAY_US = 0.002
+_UNGAUGED_US, _UNGAUGED_ERROR = 0.06, 0.5  # of one film, when no drift was recorded
+_SHEAR_OVER_P = 0.4  # the usual ratio of the changes of their delays
+_FEWEST_RECORDS = 4
+_GAINS_SPENT = 4  # degrees of freedom: two of the curve, and some that the sample takes up
+
+
+class PSeries(NamedTuple):
+    """How the P wave changed during a mounting. Delays count from the record that is timed."""
+
+    clock_s: Floats
+    delays_us: Floats
+    log_gains: Floats
+
+    def delay_at_us(self, clock_s: Floats | float) -> Floats:
+        return np.asarray(np.interp(clock_s, self.clock_s, self.delays_us))
+
+
+@dataclass(frozen=True)
+class Film:
+    """The P delay of a mounting's films at the standard age, and how it differed at others."""
+
+    delay_us: float
+    error: float  # one sigma of its log
+    count: int = 2
+    at_p_us: float = 0.0  # more than that, when P was timed
+    at_shear_us: float = 0.0  # and at the mean shear record
+    shear_over_p: float = _SHEAR_OVER_P
+
+    def attenuation_us(self, frequency_mhz: float) -> float:
+        """Return the t* that the films seem to add to the P wave."""
+        angular = 2 * np.pi * frequency_mhz
+        phase = angular * max(self.delay_us + self.at_p_us, 0) / self.count
+        return 2 * self.count * math.sin(phase) ** 2 / angular
+
+    def among(self, usual_us: float, spread: float) -> tuple[float, float]:
+        """Return the delay and its error in us, given what like mountings usually have."""
+        trust = spread**2 / (spread**2 + self.error**2)
+        delay_us = usual_us * (self.delay_us / usual_us) ** trust
+        return delay_us, delay_us * self.error * math.sqrt(trust)
+
+
+def p_series(
+    records: Sequence[Reading], timed: Reading, onset_us: float, crosstalk: Floats | None = None
+) -> PSeries:
+    """Compare the first few cycles of each P record with those of the one that is timed."""
+    periods = (timed.time_us - onset_us) * timed.frequency_mhz
+    taper = np.clip(np.minimum(periods + 1.5, 5 - periods), 0, 1)
+    used = np.flatnonzero(taper[: min(len(each.time_us) for each in records)])
+    traces = np.array([at_unit_gain(each)[used] for each in (timed, *records)])
+    if crosstalk is not None:
+        traces -= crosstalk[used]
+    own, *others = np.fft.rfft(traces * taper[used], 4 * len(used))
+    power = np.abs(own) ** 2
+    angular = 2 * np.pi * np.average(np.fft.rfftfreq(4 * len(used), timed.interval_us), 0, power)
+    ratios = np.array(others) @ own.conj() / power.sum()
+    clock_s = np.array([each.clock_s for each in records])
+    return PSeries(clock_s, -np.angle(ratios) / angular, np.log(np.abs(ratios) + 1e-9))
+
+
+def gauge(
+    p: PSeries, shear_clock_s: Floats, drift: Drift | None, count: int, frequency_mhz: float
+) -> Film:
+    """`drift` is that of the shear records, or None if they were disturbed."""
+    if len(p.clock_s) < _FEWEST_RECORDS:
+        return Film(count * _UNGAUGED_US, _UNGAUGED_ERROR, count)
+    standard_us = float(p.delay_at_us(p.clock_s[0] + STANDARD_AGE_S))
+    changes_us = p.delay_at_us(shear_clock_s) - standard_us
+    angular = 2 * np.pi * frequency_mhz
+    trials = np.linspace(np.log(_LEAST_DELAY_US / 4), np.log(count * 1.2 / angular), 1500)
+    expected = math.log(np.ptp(p.delays_us) + _LEAST_DELAY_US)
+    log_odds = -(((trials - expected) / _BY_DRIFT_ALONE) ** 2) / 2
+    if drift is None:
+        return Film(*_summary(trials, log_odds), count, -standard_us)
+
+    phases = angular * (np.exp(trials)[:, None] + changes_us) / count
+    misfit = drift.log_gains + count * np.log(np.tan(np.clip(phases, 1e-4, 1.5)))
+    spare = max(len(changes_us) - _GAINS_SPENT, 1)
+    log_odds -= (spare + 1) / 2 * np.log(np.var(misfit, axis=1) + _LEAST_GAIN_SCATTER**2)
+    delay_us, error = _summary(trials, log_odds)
+    # Thinning never weakens the P wave. Whatever does has weakened the shear wave too.
+    lost = np.median(p.log_gains[: len(p.log_gains) // 2]) - np.median(p.log_gains[-3:])
+    mean_us = float(drift.weights @ changes_us)
+    centred_us, firmness = drift.weights * (changes_us - mean_us), _LEAST_DELAY_US**2
+    slope = (centred_us @ drift.delays_us + firmness * _SHEAR_OVER_P) / (
+        centred_us @ changes_us + firmness
+    )
+    error = math.hypot(error, _GAUGE_ERROR, 2 * max(lost, 0))
+    return Film(delay_us, error, count, -standard_us, mean_us, float(slope))
+
+
+def _summary(log_delays: Floats, log_odds: Floats) -> tuple[float, float]:
+    odds = np.exp(log_odds - log_odds.max())
+    mean = np.average(log_delays, weights=odds)
+    return float(np.exp(mean)), float(np.sqrt(np.average((log_delays - mean) ** 2, weights=odds)))
