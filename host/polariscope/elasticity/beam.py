@@ -32,6 +32,7 @@ _AZIMUTHS = 36
 _FADE_KA = (14, 24)  # the side lobes beyond these miss the receiver
 _FADE_COSINE = (0.3, 0.65)  # and so do rays this far from the normal
 _SURFACE_WAVE_GAIN = 5  # over a plane wave's; a leaky surface wave's peak is too sharp to sum
+_CONVERTED_WITHIN_PERIODS = 4
 _AXES = strain_operator(np.eye(3))
 _TO_CONSTANTS = symmetric_matrix(np.eye(21)).reshape(21, 36).T
 # Which waves make each kind, and which components its elements drive and sense.
@@ -50,7 +51,7 @@ class Beam:
         frequency_mhz: float,
         isotropic: bool = False,
     ) -> None:
-        self._length_mm = length_mm
+        self._length_mm, self._frequency_mhz = length_mm, frequency_mhz
         slowest = np.linalg.eigvalsh(_AXES[2].T @ moduli @ _AXES[2])[0] ** -0.5
         scale = 1 / (2 * np.pi * frequency_mhz * radius_mm)  # the slowness at which k a is 1
         reach = np.arcsinh(min(slowest, 3 * _FADE_KA[1] * scale) / (6 * scale)) / 2
@@ -86,7 +87,8 @@ class Beam:
 
     def transfer(self, kind: Kind, angular: Complexes, radius_mm: float) -> Complexes:
         """Return T: (f, 1, 1) for P, or (f, 2, 2) for shear. `angular` is complex in lossy rock."""
-        return self._summed(kind, self._weights(angular, radius_mm)[0], self._phases(kind, angular))
+        weights = self._weights(angular, radius_mm)[0]
+        return self._summed(kind, weights, self._phases(self._waves(kind), angular))
 
     def with_slopes(
         self, kind: Kind, angular: Complexes, radius_mm: float
@@ -94,7 +96,8 @@ class Beam:
         """Return T, its slope by the log of the radius, and (21, ...) slopes by the constants."""
         waves, components = _WAVES[kind], _COMPONENTS[kind]
         weights, by_size = self._weights(angular, radius_mm)
-        phases, q = self._phases(kind, angular), self._q[:, waves]
+        every = self._phases(self._waves(kind), angular)
+        phases, q = every[..., : waves.stop - waves.start], self._q[:, waves]
         received, sent = self._received[:, components, waves], self._sent[:, waves, components]
         own = -1j * self._length_mm * angular[:, None, None] * phases
         size = q.shape[1]
@@ -109,10 +112,16 @@ class Beam:
             strains = (dual[:, :, None] * strain[:, None]).reshape(-1, 36)
             slopes -= (kernel[:, None] * dyads).reshape(len(slopes), -1) @ strains
         by_constants = (slopes @ _TO_CONSTANTS).T.reshape(21, len(angular), size, size)
-        return self._summed(kind, weights, phases), self._summed(kind, by_size, phases), by_constants
+        return self._summed(kind, weights, every), self._summed(kind, by_size, every), by_constants
 
-    def _phases(self, kind: Kind, angular: Complexes) -> Complexes:
-        times_us = self._length_mm * self._q[:, _WAVES[kind]]
+    def _waves(self, kind: Kind) -> slice:
+        """The P elements' edges also send shear waves, which a short path does not leave behind."""
+        behind_us = self._length_mm * (self._q[0, 1] - self._q[0, 0]).real
+        is_near = kind == "p" and behind_us * self._frequency_mhz < _CONVERTED_WITHIN_PERIODS
+        return slice(0, 3) if is_near else _WAVES[kind]
+
+    def _phases(self, waves: slice, angular: Complexes) -> Complexes:
+        times_us = self._length_mm * self._q[:, waves]
         return np.asarray(np.exp(np.multiply.outer(-1j * angular, times_us)))
 
     def _weights(self, angular: Complexes, radius_mm: float) -> tuple[Complexes, Complexes]:
@@ -124,7 +133,7 @@ class Beam:
         return weights, by_size
 
     def _summed(self, kind: Kind, weights: Complexes, phases: Complexes) -> Complexes:
-        waves, components = _WAVES[kind], _COMPONENTS[kind]
+        waves, components = self._waves(kind), _COMPONENTS[kind]
         received, sent = self._received[:, components, waves].mT, self._sent[:, waves, components]
         size = sent.shape[-1]
         dyads = (received[..., None] * sent[:, :, None]).reshape(-1, size * size)

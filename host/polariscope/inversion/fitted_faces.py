@@ -81,7 +81,7 @@ def _fitted(whole: WaveformFit, face: FaceData, fit: FaceFit) -> FittedFace:
     # The plane waves pass the absorber's two halves with their lag between.
     matrix = half @ np.diag(np.exp(-2j * np.pi * face.shear.drive_mhz * times_us[1:])) @ half.T
     dichroism, clearest_deg, _ = absorption(matrix.conj().T @ matrix)
-    contrast = np.zeros(8)
+    contrast = np.zeros(len(fit.shear.values))
     contrast[2:6] = np.outer([-np.pi * face.shear.drive_mhz, 1], [1, -1]).ravel() / 2
     own_error = math.sqrt(contrast @ fit.shear.covariance @ contrast + fit.shear.covariance[-1, -1])
     window = face.shear.window(times_us[1:].min(), times_us[1:].max())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.fft import next_fast_len
 
-from polariscope.arrays import Floats
+from polariscope.arrays import Complexes, Floats
 from polariscope.errors import InstrumentError
 from polariscope.signals.films import Film
 from polariscope.signals.noise import noise_rms
@@ -77,10 +77,12 @@ class Calibration:
     def leaked(self, trace: Floats) -> Floats:
         """Return what leaks into the crossed receiver from a wave."""
         size = next_fast_len(len(trace) + len(self.leak), real=True)
+        return np.fft.irfft(np.fft.rfft(trace, size) * self.leak_spectrum(size), size)[: len(trace)]
+
+    def leak_spectrum(self, size: int) -> Complexes:
         pulse, leak = np.fft.rfft([self.parallel, self.leak], size)
         power = np.abs(pulse) ** 2
-        ratio = leak * pulse.conj() / (power + 1e-3 * power.max())
-        return np.fft.irfft(np.fft.rfft(trace, size) * ratio, size)[: len(trace)]
+        return np.asarray(leak * pulse.conj() / (power + 1e-3 * power.max()))
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,13 @@
 """Each record's own gain and delay, and whether the sample slipped between records.
 
-Record i of a mounting is  exp(g_i) sum_k D_ik w_k(t - s_i),  where the design D follows from the
-angles and the waveforms w are unknown. We minimise the squared misfit over g and s, with w
-eliminated (variable projection), under a Gaussian prior: g and s each follow smooth trends, and
-scatter about them. How widely they do so is chosen by the marginal likelihood of the records.
+With x the frequency over the drive's, record i of a mounting has the spectrum
+
+    exp(g_i - i phi_i x + tilt_i (x - 1))  sum_k D_ik w_k(x)
+
+The design D follows from the angles, and the waveforms w are unknown. We minimise the squared
+misfit with w eliminated (variable projection), under a Gaussian prior. The log gains g, the phases
+phi and the complex tilts follow smooth trends. g and phi also scatter, by as much as makes the
+records likeliest.
 """
 
 from dataclasses import dataclass
@@ -13,17 +17,17 @@ import numpy as np
 from scipy.fft import next_fast_len
 from scipy.linalg import block_diag
 
-from polariscope.arrays import Floats
+from polariscope.arrays import Complexes, Floats
 from polariscope.signals.noise import effective_variance
 
-# One sigma, of the log of the gain and of the phase at the drive frequency in radians.
-_GAIN_SCATTERS = (0.001, 0.004, 0.012, 0.03, 0.06, 0.12, 0.25)
-_PHASE_SCATTERS = (0.0005, 0.002, 0.006, 0.02, 0.05, 0.12)
-_GAIN_TREND, _PHASE_TREND = 0.6, 0.2  # for each unit of a trend
-_STEPS, _LONGEST_STEP, _SETTLED = 15, 0.5, 1e-3
+# One sigma: of the scatter, and of each unit of a trend.
+_GAIN_SCATTERS = (0.001, 0.005, 0.02, 0.05, 0.1, 0.2)
+_PHASE_SCATTERS = (0.0005, 0.003, 0.012, 0.04, 0.12)
+_GAIN_TREND, _PHASE_TREND, _TILT_TREND = 0.6, 0.2, 0.05
+_STEPS, _LONGEST_STEP, _SETTLED = 15, 0.7, 2e-3
 _USUAL_SLIP_DEG = 5.0
-_SLIP_EVIDENCE = 10.0  # the log of the odds, over every moment at which it may have happened
-_LEAST_MISFIT = 0.002  # of the signal: no couplant changes a wave by gain and delay alone
+_SLIP_EVIDENCE = 12.0  # the log of the odds; there are many moments at which it may have happened
+_LEAST_MISFIT = 0.005  # of the signal: no couplant keeps quite to this model
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,22 +36,37 @@ class Drift:
 
     log_gains: Floats
     delays_us: Floats
+    tilts: Complexes
     # What their uncertainty may add to the waveforms, as shares of the signal's size.
     gain_error: float
     phase_error: float
     slip_deg: float
+    _interval_us: float
+    _frequency_mhz: float
 
     @property
     def weights(self) -> Floats:
         power = np.exp(2 * self.log_gains)
         return np.asarray(power / power.sum())
 
+    def aligned(self, traces: Floats) -> Floats:
+        """Return (n, t) traces with all but their gains undone."""
+        phases = 2 * np.pi * self._frequency_mhz * self.delays_us
+        undone = -np.array([0 * phases, phases, self.tilts.real, self.tilts.imag])
+        filters = _Filters(traces.shape[1], self._interval_us * self._frequency_mhz)
+        return filters.passed(traces, np.exp(undone.T @ filters.exponents))
 
-def advanced(traces: Floats, delays_us: Floats, interval_us: float) -> Floats:
-    """Return (n, t) traces, each moved earlier by its delay."""
-    size = next_fast_len(traces.shape[1] + 16, real=True)
-    turn = np.exp(2j * np.pi * np.outer(delays_us, np.fft.rfftfreq(size, interval_us)))
-    return np.fft.irfft(np.fft.rfft(traces, size) * turn, size)[:, : traces.shape[1]]
+
+class _Filters:
+    def __init__(self, points: int, periods_a_point: float) -> None:
+        self._points, self._size = points, next_fast_len(points + 16, real=True)
+        ratio = np.fft.rfftfreq(self._size, periods_a_point)
+        tilt = np.minimum(ratio, 2) - 1
+        self.exponents: Complexes = np.array([ratio**0, -1j * ratio, tilt, 1j * tilt])
+
+    def passed(self, traces: Floats, filters: Complexes) -> Floats:
+        spectra = np.fft.rfft(traces, self._size) * filters
+        return np.fft.irfft(spectra, self._size)[..., : self._points]
 
 
 def fit_drift(
@@ -63,80 +82,86 @@ def fit_drift(
 
     `turning` is the design's slope by a slip of the sample, per degree.
     """
-    count, per_radian_us = len(traces), 1 / (2 * np.pi * frequency_mhz)
-    angular = 2j * np.pi * np.fft.rfftfreq(traces.shape[1], interval_us) * per_radian_us
+    count, filters = len(traces), _Filters(traces.shape[1], interval_us * frequency_mhz)
+    # The unknowns are n gains, n phases and the tilts' 2 b trends. Slips, n more, are only tried.
+    to_records = block_diag(np.eye(2 * count), trends, trends, np.eye(count))
+    size = to_records.shape[1] - count
     priors = np.array([_prior(trends, *each) for each in product(_GAIN_SCATTERS, _PHASE_SCATTERS)])
-    found = np.zeros(2 * count)  # the log gains, then the phases
+    found = np.zeros(size)
     for _ in range(_STEPS):
-        gains = np.exp(found[:count, None])
-        aligned = advanced(traces, found[count:] * per_radian_us, interval_us)
+        own = (to_records[: 4 * count, :size] @ found).reshape(4, count)
+        gains = np.exp(own[0, :, None])
+        aligned = filters.passed(traces, np.exp(-own[1:].T @ filters.exponents[1:]))
         solver = np.linalg.pinv(gains * design)
         waves, beyond = solver @ aligned, np.eye(count) - gains * design @ solver
         model, misfit = gains * design @ waves, beyond @ aligned
-        later = -np.fft.irfft(np.fft.rfft(model) * angular, traces.shape[1])
-        slopes = np.vstack([model, later, gains * turning @ waves])
+        slopes = np.vstack([*filters.passed(model, filters.exponents[:, None]), gains * turning @ waves])
         products = slopes @ slopes.T
-        curvature = products * np.tile(beyond, (3, 3))
-        pull = np.vecdot(slopes, np.tile(misfit, (3, 1)))
-        own = curvature[: 2 * count, : 2 * count], pull[: 2 * count]
-        variance = _variance(*own, misfit, model, noise, count - design.shape[1])
-        curvature, pull = curvature / variance, pull / variance
-        pull += curvature[:, : 2 * count] @ found
+        curvature = to_records.T @ (products * np.tile(beyond, (5, 5))) @ to_records
+        pull = np.vecdot(slopes, np.tile(misfit, (5, 1))) @ to_records
+        variance = _variance(curvature[:size, :size], pull[:size], misfit, model, noise, len(solver))
+        curvature = curvature / variance
+        pull = pull / variance + curvature[:, :size] @ found
         evidence, covariances = _weighed(priors, curvature, pull)
-        covariance = covariances[np.argmax(evidence)]
-        step = covariance @ pull[: 2 * count] - found
+        step = covariances[np.argmax(evidence)] @ pull[:size] - found
         found += step * min(1, _LONGEST_STEP / max(np.abs(step).max(), 1e-12))
         if np.abs(step).max() < _SETTLED:
             break
 
     # Only what differs between records matters, and it enters the waveforms through the solver.
-    weights = gains[:, 0] ** 2 / np.sum(gains**2)
-    centring = np.kron(np.eye(2), np.eye(count) - weights)
-    odds = np.exp(evidence - evidence.max())
-    covariance = centring @ np.average(covariances, 0, odds) @ centring.T
-    entering = covariance * products[: 2 * count, : 2 * count] * np.tile(solver.T @ solver, (2, 2))
-    power = max(float(np.sum(waves**2)), 1e-300)
+    centring = np.eye(count) - gains[:, 0] ** 2 / np.sum(gains**2)
+    covariance = np.average(covariances, 0, np.exp(evidence - evidence.max()))
+    entering = solver.T @ solver / max(float(np.sum(waves**2)), 1e-300)
     gain_error, phase_error = (
-        float(np.sqrt(max(entering[part, part].sum(), 0) / power))
-        for part in (slice(count), slice(count, None))
+        float(np.sum(centring @ covariance[part] @ centring.T * products[part] * entering))
+        for part in (np.s_[:count, :count], np.s_[count : 2 * count, count : 2 * count])
     )
-    log_gains, phases = (centring @ found).reshape(2, count)
-    slip_deg = _slip_deg(evidence, covariances, curvature, pull)
-    return Drift(log_gains, phases * per_radian_us, gain_error, phase_error, slip_deg)
+    log_gains, phases, *tilts = (to_records[: 4 * count, :size] @ found).reshape(4, -1) @ centring.T
+    return Drift(
+        log_gains,
+        phases / (2 * np.pi * frequency_mhz),
+        tilts[0] + 1j * tilts[1],
+        max(gain_error, 0) ** 0.5,
+        max(phase_error, 0) ** 0.5,
+        _slip_deg(evidence, covariances, curvature, pull, design),
+        interval_us,
+        frequency_mhz,
+    )
 
 
 def _prior(trends: Floats, gain_scatter: float, phase_scatter: float) -> Floats:
     smooth, own = trends @ trends.T, np.eye(len(trends))
-    return np.asarray(
-        block_diag(
-            _GAIN_TREND**2 * smooth + gain_scatter**2 * own,
-            _PHASE_TREND**2 * smooth + phase_scatter**2 * own,
-        )
-    )
+    gains = _GAIN_TREND**2 * smooth + gain_scatter**2 * own
+    phases = _PHASE_TREND**2 * smooth + phase_scatter**2 * own
+    return np.asarray(block_diag(gains, phases, _TILT_TREND**2 * np.eye(2 * trends.shape[1])))
 
 
 def _variance(
-    curvature: Floats, pull: Floats, misfit: Floats, model: Floats, noise: float, spare: int
+    curvature: Floats, pull: Floats, misfit: Floats, model: Floats, noise: float, waveforms: int
 ) -> float:
     """Return the variance of a point, from the misfit that no gains and delays could remove."""
-    left = np.sum(misfit**2) - pull @ np.linalg.lstsq(curvature, pull, rcond=1e-9)[0]
-    variance = float(left) / (max(spare, 1) * misfit.shape[1]) + _LEAST_MISFIT**2 * np.mean(model**2)
-    return effective_variance(float(variance), noise)
+    damped = curvature + (1e-9 * curvature.trace() + 1e-300) * np.eye(len(pull))
+    left = np.sum(misfit**2) - pull @ np.linalg.solve(damped, pull)
+    variance = left / (max(len(misfit) - waveforms, 1) * misfit.shape[1])
+    return effective_variance(float(variance + _LEAST_MISFIT**2 * np.mean(model**2)), noise)
 
 
 def _weighed(priors: Floats, curvature: Floats, pull: Floats) -> tuple[Floats, Floats]:
     """Return the log likelihood of the records under each prior, and each posterior covariance."""
     size = priors.shape[1]
     widened = np.eye(size) + priors @ curvature[:size, :size]
-    covariances = np.linalg.solve(widened, priors)
-    return (covariances @ pull[:size] @ pull[:size] - np.linalg.slogdet(widened)[1]) / 2, covariances
+    covariances, own = np.linalg.solve(widened, priors), pull[:size]
+    return (covariances @ own @ own - np.linalg.slogdet(widened)[1]) / 2, covariances
 
 
-def _slip_deg(evidence: Floats, covariances: Floats, curvature: Floats, pull: Floats) -> float:
-    """Try a sudden slip after each record, and a creeping one from each. 0 is none."""
-    size = covariances.shape[1]
-    order = np.arange(size // 2)
-    since = np.maximum(order - order[:-1, None], 0)
+def _slip_deg(
+    evidence: Floats, covariances: Floats, curvature: Floats, pull: Floats, design: Floats
+) -> float:
+    """Try a sudden slip at each turn, and a creeping one from each. 0 is none."""
+    size, turns = covariances.shape[1], np.cumsum(np.diff(design, axis=0, prepend=design[:1]).any(axis=1))
+    if not turns[-1]:
+        return 0.0
+    since = np.maximum(turns - np.arange(turns[-1])[:, None], 0)
     slips = np.vstack([since > 0, since / since[:, -1:]])
     coupling = slips @ curvature[size:, :size]
     mimicked = coupling @ covariances

@@ -14,7 +14,7 @@ from polariscope.signals.calibration import (
     pulse_of,
     support,
 )
-from polariscope.signals.drift import Drift, advanced, fit_drift
+from polariscope.signals.drift import Drift, fit_drift
 from polariscope.signals.films import PSeries, gauge, p_series
 from polariscope.signals.noise import records_noise
 from polariscope.signals.reading import Reading, at_unit_gain
@@ -86,6 +86,6 @@ def _turned(
     noise = records_noise(traces)
     drift = fit_drift(waves, ones, 0 * ones, trends, noise, like.interval_us, like.frequency_mhz)
     gains = np.exp(drift.log_gains)
-    parallel = gains @ advanced(waves, drift.delays_us, like.interval_us) / (gains @ gains)
+    parallel = gains @ drift.aligned(waves) / (gains @ gains)
     crossed = (one_side - other_side) / 2 / np.interp(crossed_s, clock_s, gains)
     return parallel, crossed, clock_s, drift

@@ -2,12 +2,12 @@
 
 To a P wave, each of n thin films is a spring, and passes 1 / (1 + i w tau), where tau grows in
 step with its thickness. To a shear wave it is a dashpot, and passes nearly 1 / tau. So as the
-films thin, the P delay e = n atan(w tau) / w and the shear gain g keep to
+films thin, their P delay e = n atan(w tau) / w and the gains g of the two waves keep to
 
-    ln g = constant - n ln tan(w e / n)
+    ln (g_shear / g_P) = constant - n ln sin(w e / n)
 
-The records give g, and the changes of e. Only one e puts them on that curve. No constant of the
-couplant enters, nor the law by which it thins.
+The records give the gains, and the changes of e. Only one e puts them on that curve. No constant
+of the couplant enters, nor the law by which it thins, nor whatever changes both gains alike.
 """
 
 import math
@@ -25,13 +25,13 @@ STANDARD_AGE_S = 45.0  # from the first record; mountings are compared at this a
 MOUNTINGS_DIFFER = 0.2  # one sigma of the log of the delay
 # The rest are estimates. Errors are one sigma of the log of the delay.
 _GAUGE_ERROR = 0.03
-_LEAST_GAIN_SCATTER = 0.01
+_GAIN_SCATTERS = np.geomspace(0.004, 0.4, 9)[:, None, None]
+_OFF_THE_CURVE = 0.005  # of the log gain at the standard age; it grows quickly with thickness
 _BY_DRIFT_ALONE = 0.9  # a film's delay is about as large as its drift
 _LEAST_DELAY_US = 0.002
 _UNGAUGED_US, _UNGAUGED_ERROR = 0.06, 0.5  # of one film, when no drift was recorded
 _SHEAR_OVER_P = 0.4  # the usual ratio of the changes of their delays
 _FEWEST_RECORDS = 4
-_GAINS_SPENT = 4  # degrees of freedom: two of the curve, and some that the sample takes up
 
 
 class PSeries(NamedTuple):
@@ -40,6 +40,7 @@ class PSeries(NamedTuple):
     clock_s: Floats
     delays_us: Floats
     log_gains: Floats
+    timed: Floats | None = None  # that record's trace
 
     def delay_at_us(self, clock_s: Floats | float) -> Floats:
         return np.asarray(np.interp(clock_s, self.clock_s, self.delays_us))
@@ -84,7 +85,7 @@ def p_series(
     angular = 2 * np.pi * np.average(np.fft.rfftfreq(4 * len(used), timed.interval_us), 0, power)
     ratios = np.array(others) @ own.conj() / power.sum()
     clock_s = np.array([each.clock_s for each in records])
-    return PSeries(clock_s, -np.angle(ratios) / angular, np.log(np.abs(ratios) + 1e-9))
+    return PSeries(clock_s, -np.angle(ratios) / angular, np.log(np.abs(ratios) + 1e-9), at_unit_gain(timed))
 
 
 def gauge(
@@ -94,27 +95,31 @@ def gauge(
     if len(p.clock_s) < _FEWEST_RECORDS:
         return Film(count * _UNGAUGED_US, _UNGAUGED_ERROR, count)
     standard_us = float(p.delay_at_us(p.clock_s[0] + STANDARD_AGE_S))
-    changes_us = p.delay_at_us(shear_clock_s) - standard_us
+    # Each P record comes just after its shear record, and before the next turn.
+    own = np.minimum(np.searchsorted(p.clock_s, shear_clock_s), len(p.clock_s) - 1)
+    changes_us = p.delays_us[own] - standard_us
     angular = 2 * np.pi * frequency_mhz
-    trials = np.linspace(np.log(_LEAST_DELAY_US / 4), np.log(count * 1.2 / angular), 1500)
+    trials = np.linspace(np.log(_LEAST_DELAY_US / 4), np.log(count * 1.2 / angular), 500)
     expected = math.log(np.ptp(p.delays_us) + _LEAST_DELAY_US)
     log_odds = -(((trials - expected) / _BY_DRIFT_ALONE) ** 2) / 2
     if drift is None:
         return Film(*_summary(trials, log_odds), count, -standard_us)
 
     phases = angular * (np.exp(trials)[:, None] + changes_us) / count
-    misfit = drift.log_gains + count * np.log(np.tan(np.clip(phases, 1e-4, 1.5)))
-    spare = max(len(changes_us) - _GAINS_SPENT, 1)
-    log_odds -= (spare + 1) / 2 * np.log(np.var(misfit, axis=1) + _LEAST_GAIN_SCATTER**2)
-    delay_us, error = _summary(trials, log_odds)
-    # Thinning never weakens the P wave. Whatever does has weakened the shear wave too.
-    lost = np.median(p.log_gains[: len(p.log_gains) // 2]) - np.median(p.log_gains[-3:])
+    ratios = drift.log_gains - p.log_gains[own]
+    misfit = ratios + count * np.log(np.sin(np.clip(phases, 1e-4, np.pi / 2)))
+    thicker = np.maximum(np.interp(p.clock_s[0] + STANDARD_AGE_S, shear_clock_s, ratios) - ratios, 0)
+    weights = 1 / (_GAIN_SCATTERS**2 + (_OFF_THE_CURVE * np.exp(4 * thicker / count)) ** 2)
+    total = weights.sum(axis=2, keepdims=True)
+    misfit = misfit - np.sum(weights * misfit, axis=2, keepdims=True) / total
+    likely = np.sum(np.log(weights) - weights * misfit**2, axis=2) - np.log(total[..., 0])
+    delay_us, error = _summary(trials, log_odds + np.logaddexp.reduce(likely / 2, axis=0))
     mean_us = float(drift.weights @ changes_us)
     centred_us, firmness = drift.weights * (changes_us - mean_us), _LEAST_DELAY_US**2
     slope = (centred_us @ drift.delays_us + firmness * _SHEAR_OVER_P) / (
         centred_us @ changes_us + firmness
     )
-    error = math.hypot(error, _GAUGE_ERROR, 2 * max(lost, 0))
+    error = math.hypot(error, _GAUGE_ERROR)
     return Film(delay_us, error, count, -standard_us, mean_us, float(slope))
 
 

@@ -14,18 +14,19 @@ import numpy as np
 
 from polariscope.arrays import Flags, Floats
 from polariscope.signals.calibration import Calibration
-from polariscope.signals.drift import Drift, advanced, fit_drift
+from polariscope.signals.drift import Drift, fit_drift
 from polariscope.signals.films import PSeries
 from polariscope.signals.noise import effective_variance, records_noise
 from polariscope.signals.reading import Reading, at_unit_gain
-from polariscope.signals.timing import Arrival, precursor_shapes, without
+from polariscope.signals.timing import Arrival, precursor_shapes
+from polariscope.signals.wavelets import wavelets_of
 
 LINEAR_WITHIN = 0.04
 _FEWEST_KEPT = 13  # records are set aside only while many spare ones remain
 _MOST_SET_ASIDE = 4
 _ALWAYS_KEPT = 2  # only the first records show the sample as it was mounted
 _SHEAR_FROM = 1.35  # times the P wave's travel time, unless its pulse has passed sooner
-_PRECURSOR_GONE = 0.01  # of its peak
+_PRECURSOR_SEEN = 0.3  # of its peak, before the shear waves; less cannot be fitted
 _YOUNGEST_S = 5.0  # about how old a film is at its first record
 
 
@@ -92,14 +93,17 @@ def _fit(
     if design.shape[1] > 1:
         turning[:, 2:4] = np.radians(2) * design[:, [3, 2]] * [-1, 1]
 
-    shear = _shear_alone(traces, first, loud, calibration, p)
+    passed_us = min(_SHEAR_FROM * p.time_us, p.time_us + 3 / first.frequency_mhz)
+    late = first.time_us > passed_us + calibration.s.delay_us
+    cleaned = traces - _precursors(traces, seen, late, calibration, p, series)
+    shear = _stretch(cleaned, loud & late, first)
     if series is None and calibration.films:  # they thin, though no P record follows them
         series = PSeries(clock_s, 0 * clock_s, 0 * clock_s)
     trends = smooth_trends(clock_s, first.frequency_mhz, series)
     drift = fit_drift(shear, design, turning, trends, noise, first.interval_us, first.frequency_mhz)
     gains = np.exp(drift.log_gains)[:, None]
     solver = np.linalg.pinv(gains * design)
-    shear = advanced(shear, drift.delays_us, first.interval_us)
+    shear = drift.aligned(shear)
     left_over = shear - gains * design @ solver @ shear
     variance = float(np.sum(left_over**2) / (max(len(readings) - len(solver), 1) * shear.shape[1]))
     # Twice the noise's variance allows for its estimate's own scatter.
@@ -107,7 +111,7 @@ def _fit(
     solver = np.vstack([solver, np.zeros((3, len(readings)))])[:4]
     spread = solver @ solver.T
     return Response(
-        parts=solver @ advanced(traces, drift.delays_us, first.interval_us),
+        parts=solver @ drift.aligned(cleaned if series and series.timed is not None else traces),
         covariance=spread * effective_variance(variance, noise),
         noise=noise * float(np.sqrt(spread.diagonal().mean())),
         loud=loud,
@@ -128,20 +132,38 @@ def _design(readings: Sequence[Reading], calibration: Calibration) -> Floats:
     return design[:, :1]
 
 
-def _shear_alone(
-    traces: Floats, like: Reading, loud: Flags, calibration: Calibration, p: Arrival
+def _precursors(
+    traces: Floats,
+    seen: Flags,
+    late: Flags,
+    calibration: Calibration,
+    p: Arrival,
+    series: PSeries | None,
 ) -> Floats:
-    """Return the stretch that holds the shear waves, less the precursor, which drifts as P does."""
-    passed_us = min(_SHEAR_FROM * p.time_us, p.time_us + 3 / like.frequency_mhz)
-    late = np.flatnonzero(loud & (like.time_us > passed_us + calibration.s.delay_us))
-    used = slice(late[0], late[-1] + 1) if len(late) > 1 else slice(None)
-    precursor = precursor_shapes(p, calibration.s, traces.shape[1])
-    shapes = np.vstack([precursor, np.gradient(precursor, axis=1)])[:, used]
-    rising = np.clip((like.time_us[used] - like.time_us[used][0]) * 2 * like.frequency_mhz, 0, 1)
-    # A precursor that has died away must not be blown up into a shape of its own.
-    if np.abs(shapes).max() < _PRECURSOR_GONE:
-        return traces[:, used] * rising
-    return without(traces[:, used] * rising, shapes * rising)
+    """Return each record's precursor, tail and all, as fitted before the shear waves come.
+
+    It crosses the films as P does, so it does not drift with the shear waves.
+    """
+    points = traces.shape[1]
+    shapes = precursor_shapes(p, calibration.s, points)
+    if series and series.timed is not None:
+        # The P record shows what the rock and the beam do to it, later arrivals included.
+        heard = series.timed * np.resize(seen, len(series.timed))
+        wavelets = wavelets_of(np.pad(heard, (0, max(points - len(heard), 0)))[None], calibration.p)
+        shapes = wavelets.through(calibration.s, points)
+    shapes = np.vstack([shapes, np.gradient(shapes, axis=1)]) * seen
+    early = shapes * ~late
+    if np.abs(early).max() < _PRECURSOR_SEEN * np.abs(shapes).max():
+        return np.zeros_like(traces)
+    return np.asarray(traces @ np.linalg.pinv(early, rtol=0.02) @ shapes)
+
+
+def _stretch(traces: Floats, wanted: Flags, like: Reading) -> Floats:
+    """Return the traces from the first point wanted to the last, rising smoothly from zero."""
+    points = np.flatnonzero(wanted)
+    used = slice(points[0], points[-1] + 1) if len(points) > 1 else slice(None)
+    periods = (like.time_us[used] - like.time_us[used][0]) * like.frequency_mhz
+    return np.asarray(traces[:, used] * np.clip(2 * periods, 0, 1))
 
 
 def loud_points(traces: Floats, noise: float, like: Reading) -> Flags:

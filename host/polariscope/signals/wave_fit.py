@@ -2,11 +2,11 @@
 
 With T(f) the beam's 1x1 or 2x2 response along its own lines, the model is
 
-    U A (T + coupling K + sum_m delay_m C_m) A U
+    U A (T + coupling K + sharing S + sum_m delay_m C_m) A U
     U = diag exp((log_size_m - 2 pi i f delay_m + loss(f) attenuation_m) / 2)
 
 A = [[1, oblique], [oblique, 1]] is an absorber off the lines, and K is T's slope by a turn of the
-lines. C_m makes the slope by a delay exact, where the beam mixes the waves. We minimise the squared
+lines. S is what the transducers' leak adds when they share it unevenly. C_m makes the slope by a delay exact, where the beam mixes the waves. We minimise the squared
 misfit to the wavelets, with weak priors, by Gauss-Newton steps.
 """
 
@@ -21,14 +21,14 @@ from polariscope.signals.wavelets import INDEPENDENT_SHARE, Window
 _STEPS, _SETTLED = 12, 0.01
 _LEAST_MISFIT = 0.005
 # One sigma of each prior. Times are in periods.
-_DELAY, _ATTENUATION, _LOG_SIZE, _OBLIQUE = 0.3, 0.25, 1.5, 0.3
+_DELAY, _ATTENUATION, _LOG_SIZE, _SHARING, _OBLIQUE = 0.3, 0.25, 1.5, 0.6, 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class WaveFit:
     """The unknowns are the m delays in us, m attenuations in us and m log sizes, in that order.
 
-    Two shear waves also have their coupling and the oblique absorber.
+    Two shear waves also have the leak's sharing, their coupling and the oblique absorber.
     """
 
     values: Floats
@@ -64,12 +64,14 @@ def fit_waves(
     )
     halves = (np.eye(waves)[:, :, None] + np.eye(waves)[:, None]) / 2
     by_own = (exponents[:, None, :, None, None] * halves[:, None]).reshape(-1, *response.shape)
-    linear = np.zeros((3 * waves + 2 * (waves - 1), *response.shape), complex)
+    linear = np.zeros((3 * waves + 3 * (waves - 1), *response.shape), complex)
     sigmas = np.repeat([_DELAY * window.period_us, _ATTENUATION * window.period_us, _LOG_SIZE], waves)
     if by_delay is not None:
         linear[:waves] = by_delay - by_own[:waves] * response
     if by_coupling is not None:
-        linear[-2], sigmas = by_coupling, np.append(sigmas, [1, _OBLIQUE])
+        turned = response @ [[0, -1], [1, 0]] * window.leak[:, None, None] / 2
+        linear[-3], linear[-2] = turned + turned.mT, by_coupling
+        sigmas = np.append(sigmas, [_SHARING, 1, _OBLIQUE])
     size = scale / (np.linalg.norm(_traces(window, response[None])) + 1e-300)
     swap = 1 - np.eye(waves)
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.fft import next_fast_len
 
 from polariscope.arrays import Complexes, Floats
-from polariscope.signals.calibration import Pulse
+from polariscope.signals.calibration import Calibration, Pulse
 from polariscope.signals.timing import loss_exponent
 
 _WATER_LEVEL = 3e-4  # of the pulse's greatest power; weaker frequencies are not restored
@@ -30,6 +30,7 @@ class Window:
     frequency_mhz: Floats
     synthesis: Complexes
     period_us: float
+    leak: Complexes  # (f,): what crossed transducers pass, over what parallel ones do
 
     def traces(self, spectra: Complexes) -> Floats:
         return np.asarray((spectra @ self.synthesis.T).real)
@@ -43,11 +44,18 @@ class Wavelets:
     restored: Floats  # (f,): the share of each frequency that the division gave back
     frequency_mhz: Floats
     drive_mhz: float
+    leak: Complexes
 
     def less(self, delay_us: float, attenuation_us: float) -> "Wavelets":
         undone = 2j * np.pi * self.frequency_mhz * delay_us
         undone -= loss_exponent(self.frequency_mhz, self.drive_mhz) * attenuation_us
         return replace(self, spectra=self.spectra * np.exp(undone))
+
+    def through(self, pulse: Pulse, points: int) -> Floats:
+        """Return (2, points): the first wavelet as another pulse would record it, in two phases."""
+        size = round(1 / (self.frequency_mhz[1] * pulse.interval_us))
+        spectrum = self.spectra[0] * np.fft.rfft(pulse.samples, size)[: len(self.frequency_mhz)]
+        return np.fft.irfft([spectrum, 1j * spectrum], size)[:, :points]
 
     def window(self, first_us: float, last_us: float, centre: float = 1.0) -> Window:
         """Cut out arrivals between two times, in a band about `centre` times the drive."""
@@ -67,10 +75,11 @@ class Wavelets:
 
         data = (self.spectra @ synthesis(self.frequency_mhz).T).real
         restored = np.interp(few_mhz, self.frequency_mhz, self.restored)
-        return Window(data, few_mhz, synthesis(few_mhz) * restored, 1 / centre_mhz)
+        leak = np.asarray(np.interp(few_mhz, self.frequency_mhz, self.leak))
+        return Window(data, few_mhz, synthesis(few_mhz) * restored, 1 / centre_mhz, leak)
 
 
-def wavelets_of(traces: Floats, pulse: Pulse) -> Wavelets:
+def wavelets_of(traces: Floats, pulse: Pulse, leaky: Calibration | None = None) -> Wavelets:
     """Take (k, t) traces that start when the pulse's record does."""
     size = next_fast_len(traces.shape[1] + len(pulse.samples), real=True)
     frequency_mhz = np.fft.rfftfreq(size, pulse.interval_us).astype(float)
@@ -79,4 +88,5 @@ def wavelets_of(traces: Floats, pulse: Pulse) -> Wavelets:
     power = np.abs(source) ** 2
     divisor = power + _WATER_LEVEL * power.max()
     spectra = np.fft.rfft(traces, size)[:, used] * source.conj() / divisor
-    return Wavelets(spectra, power / divisor, frequency_mhz[used], pulse.frequency_mhz)
+    leak = leaky.leak_spectrum(size)[used] if leaky else 0 * source
+    return Wavelets(spectra, power / divisor, frequency_mhz[used], pulse.frequency_mhz, leak)
