@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from polariscope.signals.calibration import Calibration, Pulse
-from polariscope.signals.travel_times import time_p
 from polariscope.signals.onsets import pick_onset
 from polariscope.signals.reading import Reading
 from polariscope.signals.trace import Trace
+from polariscope.signals.travel_times import time_p
 from tests.records import crosstalk, empty_record, noise, random_record, wavelet
 
 T = np.arange(-5, 70, 0.02)

@@ -6,11 +6,11 @@ from itertools import pairwise
 from polariscope.acquisition.recorder import Channel, Recorder
 from polariscope.signals.calibration import Calibration
 from polariscope.signals.classic import fit_sweeps
-from polariscope.signals.travel_times import time_p
 from polariscope.signals.films import STANDARD_AGE_S
 from polariscope.signals.reading import Reading
 from polariscope.signals.response import LINEAR_WITHIN, fit_response
 from polariscope.signals.timing import Arrival
+from polariscope.signals.travel_times import time_p
 
 # Platform and receiver angles. Five would do; the spare ones and the return to the first show
 # drift and prove linearity. Both axes move at once round a short loop.
@@ -65,7 +65,9 @@ def record_reference(recorder: Recorder, calibration: Calibration, length_mm: fl
 
 
 def record_fast(recorder: Recorder, calibration: Calibration, length_mm: float) -> None:
-    record_poses(recorder, calibration, *start_mounting(recorder, calibration, length_mm, length_mm))
+    record_poses(
+        recorder, calibration, *start_mounting(recorder, calibration, length_mm, length_mm)
+    )
     recorder.instrument.move(0, 0)
 
 
@@ -117,7 +119,9 @@ def start_mounting(
     if not recorder.has_films:  # or else P is read again beside each shear record
         recorder.await_coupling(p_role, p)
     arrival = time_p(recorder.read(p_role, p), calibration, shortest_mm)
-    p.end_us = min(end_us, 2 * (arrival.time_us + calibration.p.end_us) + 10 / calibration.p.frequency_mhz)
+    p.end_us = min(
+        end_us, 2 * (arrival.time_us + calibration.p.end_us) + 10 / calibration.p.frequency_mhz
+    )
     end_us = _MOST_VP_OVER_VS * arrival.time_us + 2 * calibration.s.end_us
     return arrival, Channel("s", end_us, calibration.crosstalk_end_us, paired=(p, p_role))
 

@@ -75,7 +75,9 @@ class Recorder:
             return
         shortfall = _WANTED_PEAK_OVER_NOISE * noise_rms(reading.waveform) / max(reading.peak, 1e-3)
         most = self.instrument.abilities.max_shots
-        channel.shots = int(np.clip(quieter * max(_SCOUT_SHOTS * shortfall**2, least_shots), 16, most))
+        channel.shots = int(
+            np.clip(quieter * max(_SCOUT_SHOTS * shortfall**2, least_shots), 16, most)
+        )
 
     def await_coupling(self, role: str, channel: Channel) -> None:
         """Wait until fresh couplant has stopped changing quickly. Its films' records are kept."""

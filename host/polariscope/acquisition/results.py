@@ -9,7 +9,7 @@ from polariscope.files.fit_cache import remembered_fit
 from polariscope.files.sessions.runs import FaceRun
 from polariscope.files.sessions.samples import Summary
 from polariscope.files.sessions.session import Session
-from polariscope.inversion.corrections import MountedFace, corrected_waves
+from polariscope.inversion.corrections import FEWEST_FACES, MountedFace, corrected_waves
 from polariscope.signals.calibration import Elements
 from polariscope.signals.face import Face, assemble_face
 from polariscope.signals.face_to_face import STATED_SIZE_ERROR
@@ -32,12 +32,17 @@ class Results(CalibrationResults):
 
     def faces(self, runs: Sequence[FaceRun], *, quickly: bool = False) -> list[Face]:
         """Take the runs of one sample. `quickly` does not fit their waveforms together."""
+        if not runs:
+            return []
         ordered = sorted(runs, key=lambda run: run.id)
+        quickly = quickly or len(runs) < FEWEST_FACES
         key = (quickly, *((run.id, *sorted(run.corrections.items())) for run in ordered))
         if key not in self._faces:
             self._faces[key] = self._analyse_faces(ordered, quickly)
             for run, face in zip(ordered, self._faces[key], strict=True):
-                self._session.keep_summary(run, Summary(*(getattr(face, n) for n in Summary._fields)))
+                self._session.keep_summary(
+                    run, Summary(*(getattr(face, n) for n in Summary._fields))
+                )
         by_id = dict(zip((run.id for run in ordered), self._faces[key], strict=True))
         return [by_id[run.id] for run in runs]
 
@@ -80,7 +85,9 @@ class Results(CalibrationResults):
         if self._session.calibration_run(run.basis.calibration_id).typed:
             stated = Elements(run.instrument["transducer_diameter_mm"] / 2, STATED_SIZE_ERROR)
             elements = stated, stated
-        as_read = with_moved_picks(waves.p, waves.shear, run.corrections, waves.record.frequency_mhz)
+        as_read = with_moved_picks(
+            waves.p, waves.shear, run.corrections, waves.record.frequency_mhz
+        )
         moved = tuple(name in run.corrections for name in PICKS)
         return MountedFace(run.placement, waves, as_read, moved, elements)
 

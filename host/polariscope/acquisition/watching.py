@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field, replace
 
 from polariscope.signals.calibration import Calibration
-from polariscope.signals.travel_times import time_p, time_shear
 from polariscope.signals.polarigram import Polarigram
 from polariscope.signals.preview import line_so_far, rotated_so_far, swept_so_far
 from polariscope.signals.reading import Reading, at_unit_gain
 from polariscope.signals.timing import Arrival
+from polariscope.signals.travel_times import time_p, time_shear
 
 _SHEAR_AFTER_P = 1.4
 

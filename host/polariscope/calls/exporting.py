@@ -102,8 +102,9 @@ def _analyse(session: Session, results: Results, sample: Sample, found: Found) -
         raise InputError("it has no finished face")
     found.velocities += velocity_rows(sample, runs, results)
     found.warnings += calibration_warnings(runs, results)
-    for run in runs:
-        face = record(results.face(run), {"polarigram"})
+    for run, each in zip(runs, results.faces(runs), strict=True):
+        face = record(each, {"polarigram", "apparent"})
+        face |= {f"apparent_{key}": value for key, value in record(each.apparent).items()}
         face |= {
             "direction": direction_label(face["direction"]),
             "warnings": ". ".join(face["warnings"]),

@@ -22,6 +22,7 @@ from polariscope.inversion.advice import (
     next_direction,
     open_combinations,
 )
+from polariscope.inversion.budget import error_budget
 from polariscope.inversion.classes import ALLOWED_ABOVE, Classes
 from polariscope.inversion.descent import SOFTEST
 from polariscope.inversion.invariant import Invariant, invariant_method
@@ -63,6 +64,8 @@ class Inversion:
     unresolved: tuple[str, ...]
     suspect: Suspect | None
     warnings: tuple[str, ...]
+    error_budget: dict[str, float] | None
+    """Of a measured sample: each source's share of the sum of the constants' variances."""
     _misfit: Misfit = field(repr=False)
     _solution: Solution = field(repr=False)
     _classes: Classes | None = field(repr=False)
@@ -175,6 +178,7 @@ def inversion_of(
         unresolved=open_combinations(misfit, solution),
         suspect=suspect,
         warnings=tuple(warnings),
+        error_budget=error_budget(misfit, solution),
         _misfit=misfit,
         _solution=solution,
         _classes=classes,

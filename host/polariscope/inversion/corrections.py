@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from polariscope.elasticity.directions import line_angle
-from polariscope.inversion.face_beam import FaceData, PlaneWaves
+from polariscope.inversion.face_tensor import FaceData, PlaneWaves
 from polariscope.inversion.fitted_faces import FittedFace
 from polariscope.signals.calibration import Elements
 from polariscope.signals.diffraction import anisotropy_of, corrected_alone
@@ -17,11 +17,15 @@ from polariscope.signals.face_waves import FaceWaves
 from polariscope.signals.timing import Arrival
 
 Waves = tuple[Arrival, Shear]
-Fitter = Callable[[Sequence[FaceData]], list[FittedFace]]
+Fitter = Callable[[Sequence[FaceData]], list[FittedFace] | None]
 
-_FEWEST_FACES = 7  # with shear waves; fewer leave the tensor open
+FEWEST_FACES = 7  # with shear waves; fewer leave the tensor open
 _FITS_WITHIN = 0.35  # of a waveform; a beam that leaves more has not explained it
 _USUAL_Q = 50
+_NO_TENSOR = (
+    "no one tensor's beams explain the faces' waveforms, so each face is corrected alone, with wide "
+    "errors; try a shorter sample, wider elements or a lower frequency"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +45,11 @@ def corrected_waves(faces: Sequence[MountedFace], fit: Fitter | None) -> list[Wa
     found = [_alone(face, waves, anisotropy) for face, waves in zip(faces, found, strict=True)]
     data = list(map(_face_data, faces, found))
     with_shear = sum(np.isfinite(each.start.times_us).all() for each in data)
-    if not (fit and with_shear >= _FEWEST_FACES and any(each.p or each.shear for each in data)):
+    if not (fit and with_shear >= FEWEST_FACES and any(each.p or each.shear for each in data)):
         return found
-    return list(map(_together, faces, found, fit(data)))
+    if fitted := fit(data):
+        return list(map(_together, faces, found, fitted))
+    return [(p, replace(shear, notes=(*shear.notes, _NO_TENSOR))) for p, shear in found]
 
 
 def _alone(face: MountedFace, waves: Waves, anisotropy: float) -> Waves:
@@ -51,7 +57,9 @@ def _alone(face: MountedFace, waves: Waves, anisotropy: float) -> Waves:
         return waves
     length_mm, frequency_mhz = face.placement.length_mm, face.waves.record.frequency_mhz
     first_breaks = face.waves.wavelets is None
-    return corrected_alone(*waves, face.elements, length_mm, frequency_mhz, anisotropy, first_breaks)
+    return corrected_alone(
+        *waves, face.elements, length_mm, frequency_mhz, anisotropy, first_breaks
+    )
 
 
 def _face_data(face: MountedFace, alone: Waves) -> FaceData:

@@ -21,6 +21,7 @@ from polariscope.elasticity.voigt import (
     symmetric_matrix,
 )
 from polariscope.inversion.observations import Observations
+from polariscope.inversion.shared_errors import ErrorSource
 
 _PLACES_OF_CONSTANTS = symmetric_matrix(np.eye(21)).reshape(21, 36).T
 _USUAL_VP_OVER_VS = 1.75
@@ -70,7 +71,7 @@ class Misfit:
         self._per_km_s = (
             self._weight / np.where(self.given, observations.velocity_km_s, 1).T[..., None]
         )
-        self._whitener = _whitener(observations, self.given, self.angle_weight)
+        self._whitener = self._whitening()
         self._both_shears = self.given[:, 1:2] & self.given[:, 2:]
         self._any_angle = bool(self.angled.any())
         # Where some readings weigh far more than others, searches creep and must not be hurried.
@@ -79,6 +80,32 @@ class Misfit:
         tightest = (squared * observations.velocity_error)[self.given].min(initial=np.inf)
         self.narrow_valleys = bool(loosest > _EVEN_WITHIN * tightest)
         self._any_cone = bool(self._both_shears[~self.angled].any())
+
+    @property
+    def face_of_each(self) -> np.ndarray:
+        """(m,): the row of the observations that each residual belongs to."""
+        return np.asarray(self._rows % len(self.normals))
+
+    @property
+    def whitener(self) -> Floats:
+        """(m, m): what makes the residuals independent."""
+        return np.eye(self.count) if self._whitener is None else self._whitener
+
+    def in_sigmas(self, source: ErrorSource) -> Floats:
+        """Return (k, m): what each cause does to the residuals, before they are whitened."""
+        seen = self.observations
+        speeds = source.velocities[:, self.given] / seen.velocity_error[self.given]
+        split = np.nan_to_num(-np.diff(seen.velocity_km_s[:, 1:] ** 2)[:, 0])
+        turns = np.radians(source.angles_deg) * split * self.angle_weight
+        return np.asarray(block_diag(speeds, turns[:, self.angled]))
+
+    def _whitening(self) -> Floats | None:
+        seen = self.observations
+        if not (seen.shared_errors.size or seen.shared_angle_errors_deg.any()):
+            return None
+        shared, identity = self.in_sigmas(seen.shared), np.eye(self.count)
+        root = np.linalg.cholesky(identity + shared.T @ shared)
+        return np.asarray(solve_triangular(root, identity, lower=True), dtype=float)
 
     def velocities(self, moduli: Floats) -> Floats:
         """Return (b, n, 3) velocities, matched to the observed ones."""
@@ -186,19 +213,6 @@ def _off_diagonal(squared: Floats, vectors: Floats) -> tuple[Floats, Floats]:
     gap_to_p = np.minimum(squared[1] - squared[0], -1e-9)
     with_fast = half_sin * fast + to_slow * slow + to_p * split / gap_to_p * p
     return split * half_sin, fast[:, None] * with_fast - slow[:, None] * (half_sin * slow)
-
-
-def _whitener(seen: Observations, given: Flags, angle_weight: Floats) -> Floats | None:
-    """Return the matrix that makes residuals independent, if they share any errors."""
-    if not (seen.shared_errors.size or seen.shared_angle_errors_deg.any()):
-        return None
-    speeds = seen.shared_errors.reshape(-1, *given.shape)[:, given] / seen.velocity_error[given]
-    split = np.nan_to_num(-np.diff(seen.velocity_km_s[:, 1:] ** 2)[:, 0])
-    turns = np.radians(seen.shared_angle_errors_deg.reshape(-1, len(given)))
-    shared = block_diag(speeds, (turns * split * angle_weight)[:, angle_weight > 0])
-    identity = np.eye(shared.shape[1])
-    root = np.linalg.cholesky(identity + shared.T @ shared)
-    return np.asarray(solve_triangular(root, identity, lower=True), dtype=float)
 
 
 def angle_weights(observations: Observations, expected_km_s: Floats) -> Floats:

@@ -1,10 +1,11 @@
 """What was measured on one sample, with its errors."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from polariscope.arrays import Floats
+from polariscope.inversion.shared_errors import ErrorSource
 
 WAVE_NAMES = ("vp", "vs_fast", "vs_slow")
 
@@ -26,9 +27,26 @@ class Observations:
     shared_errors: Floats = field(default_factory=lambda: np.empty((0, 0, 3)))
     # (k, n): each of k causes turns these fast angles together.
     shared_angle_errors_deg: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    # Of a measured sample: all of those errors again, by their names in the budget.
+    sources: tuple[tuple[str, ErrorSource], ...] = ()
+
+    @property
+    def shared(self) -> ErrorSource:
+        count = len(self.directions)
+        return ErrorSource(
+            self.shared_errors.reshape(-1, count, 3),
+            self.shared_angle_errors_deg.reshape(-1, count),
+        )
+
+    def unshared(self) -> "Observations":
+        """Return them without the errors that they share."""
+        return replace(
+            self, shared_errors=np.empty((0, 0, 3)), shared_angle_errors_deg=np.empty((0, 0))
+        )
 
     @property
     def whole_error(self) -> Floats:
         """(n, 3): each velocity's error with those that it shares."""
-        shared = self.shared_errors.reshape(-1, *self.velocity_error.shape)
-        return np.asarray(np.hypot(self.velocity_error, np.linalg.norm(shared, axis=0)))
+        return np.asarray(
+            np.hypot(self.velocity_error, np.linalg.norm(self.shared.velocities, axis=0))
+        )

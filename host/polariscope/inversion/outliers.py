@@ -35,12 +35,7 @@ class Suspect:
 def suspect_reading(triclinic: Triclinic) -> Suspect | None:
     """Leave out each likely reading in turn, and fit the rest."""
     seen, best = triclinic.misfit.observations, triclinic.solution.moduli
-    seen = replace(
-        seen,
-        velocity_error=seen.whole_error,
-        shared_errors=np.empty((0, 0, 3)),
-        shared_angle_errors_deg=np.empty((0, 0)),
-    )
+    seen = replace(seen.unshared(), velocity_error=seen.whole_error)
     fitted_km_s = triclinic.misfit.velocities(best[None])[0]
     whole = Misfit(seen, fitted_km_s)
     likely = list(_likely(whole, best))

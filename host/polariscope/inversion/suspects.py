@@ -1,66 +1,48 @@
-"""Which faces cannot belong with the others, as when one was mounted the wrong way."""
+"""Which faces cannot belong with the others, as when one was mounted the wrong way.
 
-from dataclasses import replace
+Each face is compared with what the others predict for it, allowing for as much unevenness as those
+others show. So an even rock exposes a small mistake, and an uneven one is not blamed for itself.
+"""
 
 import numpy as np
-from scipy.special import chdtri
+from scipy.special import chdtrc
 
-from polariscope.inversion.descent import descend
 from polariscope.inversion.misfit import Misfit
 from polariscope.inversion.observations import Observations
-from polariscope.inversion.solution import SEED
-from polariscope.inversion.starts import starting_moduli
+from polariscope.inversion.shared_errors import of_each_face
+from polariscope.inversion.unevenness import rough_fits, weighed
 
-# A real rock is uneven, so its faces differ by about this much however well they are timed.
-_UNEVEN = np.array([0.004, 0.007, 0.007])
-_UNEVEN_DEG = 2.0
-_EVEN_SHARE = 0.25  # of those, in a rock that many faces show to be even
-_MANY_FACES = 8
-_FALSE_ALARMS = 0.001
-_STARTS = 4
-_AS_GOOD_AN_EXPLANATION = 6  # in chi-squared
+_FALSE_ALARMS = 0.02  # the share of sound samples in which some face is named
+_AS_GOOD_AN_EXPLANATION = 20  # times the chance of the likeliest culprit
+_WORST_UNEVENNESS = 0.04  # beyond any published sample
 
 
 def suspects(observations: Observations) -> list[int] | None:
     """Return None if the rows agree, else those rows without any one of which the rest do."""
-    if len(observations.directions) >= _MANY_FACES:
-        found = _suspects(observations, _EVEN_SHARE)
-        if found is None or found:
-            return found
-    return _suspects(observations, 1)
-
-
-def _suspects(observations: Observations, share: float) -> list[int] | None:
-    rows = np.arange(len(observations.directions))
-    if len(rows) < 2 or _fit(observations, rows, share)[1]:
+    count = len(observations.directions)
+    if count < 2:
         return None
-    fits = [_fit(observations, np.delete(rows, row), share) for row in rows]
-    best = min(cost for cost, _ in fits)
-    return [
-        row
-        for row, (cost, agree) in enumerate(fits)
-        if agree and cost < best + _AS_GOOD_AN_EXPLANATION
-    ]
+    misfit = Misfit(observations.unshared())
+    whole, *without = rough_fits(observations, ~np.eye(count + 1, count, -1, dtype=bool))
+    found = weighed(observations, misfit, whole)
+    if not found.is_evident:
+        return None
+    chances = np.array([_chance(observations, misfit, *each) for each in enumerate(without)])
+    if chances.min() < _FALSE_ALARMS / count:
+        limit = max(_AS_GOOD_AN_EXPLANATION * chances.min(), 1e-12)
+        return np.flatnonzero(chances <= min(limit, _FALSE_ALARMS)).tolist()
+    is_wild = np.linalg.norm(found.sizes[np.argmax(found.log_odds)]) > _WORST_UNEVENNESS
+    return [] if is_wild else None
 
 
-def _fit(whole: Observations, rows: np.ndarray, share: float) -> tuple[float, bool]:
-    misfit = Misfit(
-        replace(
-            whole,
-            directions=whole.directions[rows],
-            velocity_km_s=whole.velocity_km_s[rows],
-            velocity_error=np.maximum(whole.velocity_error[rows], share * _UNEVEN),
-            fast_deg=whole.fast_deg[rows],
-            fast_error_deg=np.maximum(whole.fast_error_deg[rows], share * _UNEVEN_DEG),
-            shared_errors=np.empty((0, 0, 3)),
-            shared_angle_errors_deg=np.empty((0, 0)),
-        )
-    )
-    starts = starting_moduli(misfit, _STARTS, np.random.default_rng(SEED))
-    # Constants that these faces leave free must not soak up a mistake by going to extremes.
-    minima = descend(misfit, starts, misfit.prior, misfit.prior_sigma / 8).best_first()
-    slope = misfit.evaluate(minima.moduli[:1])[1][0]
-    fixed = np.sum(np.linalg.svd(slope, compute_uv=False) * misfit.prior_sigma / 8 > 1)
-    freedom = max(misfit.count - int(fixed), 1)
-    cost = float(minima.chi_squared[0])
-    return cost, bool(cost < chdtri(freedom, _FALSE_ALARMS))
+def _chance(observations: Observations, misfit: Misfit, face: int, moduli: np.ndarray) -> float:
+    """Return the chance that a sound face would lie so far off: at all, or as a wrong length does."""
+    found, rows = weighed(observations, misfit, moduli), np.flatnonzero(misfit.face_of_each == face)
+    pull, precision = found.pull[:, rows], found.precision[:, rows[:, None], rows]
+    off = np.vecdot(pull, np.linalg.solve(precision, pull[..., None])[..., 0])
+    longer = misfit.in_sigmas(of_each_face(np.ones(len(misfit.normals))))[face, rows]
+    as_a_length = (pull @ longer) ** 2 / (precision @ longer @ longer)
+    log_odds = found.log_odds + (off - np.linalg.slogdet(precision)[1]) / 2  # of the others alone
+    odds = np.exp(log_odds - log_odds.max())
+    tests = (chdtrc(len(rows), off), chdtrc(1, as_a_length))
+    return 2 * min(float(np.average(each, weights=odds)) for each in tests)

@@ -1,4 +1,15 @@
-"""The tensor whose beams explain the whole waveforms of all faces."""
+"""The tensor whose beams explain the whole waveforms of all faces.
+
+Each round fits every face's waveforms with the beams of the present tensor C. That gives the face's
+four numbers y, (4,), and their slopes K, (4, 21), by the beam's shape. With G the plane waves'
+slopes, the Gauss-Newton step dC then minimises
+
+    sum over faces and numbers of  rho((y - G C - (G - K) dC) / sigma)  +  a weak pull to isotropy
+
+where rho is Student's loss, so that a face on a wrong cycle does not drag the rest. G - K are the
+beam's own slopes: with G alone the rounds stall in strongly anisotropic rock. The first rounds use
+low frequencies, whose cycles are long and whose beams are too wide to miss the receiver.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,97 +17,129 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from polariscope.arrays import Floats
+from polariscope.elasticity.beam import Kind
 from polariscope.elasticity.voigt import (
     KELVIN_FACTORS,
     constants_of,
     isotropic_stiffness,
     symmetric_matrix,
 )
-from polariscope.inversion.face_beam import (
-    FaceData,
-    FaceFit,
-    PlaneWaves,
-    face_tensor,
-    fit_face,
-    waves_of,
-)
+from polariscope.inversion.face_beam import NUMBERS, WAVES, BeamFit, fit_face, merged
+from polariscope.inversion.face_tensor import FaceData, PlaneWaves, face_tensor
 
 DEBUG = None
-_BANDS = ((0.45, 3), (0.7, 2), (1.0, 6))
-_LEAST_ERROR = 0.002
-_PLAUSIBLE_SHARE = 0.12
-_SOFTEST = 0.1
+# Each band as a share of the drive frequency, its most rounds, and the step in sigmas that ends it.
+_BANDS = ((0.45, 4, 1.5), (0.7, 3, 1.0), (1.0, 6, 0.3))
+_GOOD_MISFIT = 0.2  # of a waveform
+_SAME_WITHIN_PERIODS = 0.2
+_UNSURE_PERIODS = 2.0  # times the squared misfit: a poor fit may be on a wrong cycle
+_PICK_ERRORS = np.array([0.02, 0.08, 0.08])  # where a beam misses, another wave is timed for it
+_LEAST_ERROR = 0.001  # of a velocity, from its length and its films
+_PLAUSIBLE_SHARE = 0.1  # of the P modulus: how far a constant usually strays from isotropy
+_SOFTEST = 0.1  # of the shear modulus
+_FREEDOM = 4  # of Student's loss
+_MEDIAN_SQUARE = 0.455  # of a normal variable
+_REWEIGHTINGS, _FIRST_STEPS = 12, 4
+
+Fits = dict[Kind, BeamFit]
 
 
 @dataclass(frozen=True, eq=False)
 class WaveformFit:
-    moduli: Floats
-    covariance: Floats
-    faces: list[FaceFit]
-    steps: int
+    moduli: Floats  # (6, 6), in km2/s2
+    covariance: Floats  # (21, 21), from the faces' errors or else their scatter
+    waves: list[PlaneWaves]
+    fits: list[Fits]
+    scatter: float = 0.0  # of the velocities about the tensor's, beyond their errors
+    step_sigmas: float = 0.0  # the last one's size
 
 
 def fit_waveforms(faces: Sequence[FaceData]) -> WaveformFit:
-    waves = [face.start for face in faces]
     speeds = np.array([face.length_mm / face.start.times_us for face in faces])
     isotropic = isotropic_stiffness(np.nanmean(speeds[:, 0]) ** 2, np.nanmean(speeds[:, 1:]) ** 2)
-    variances = [
-        (2 * v**2 * f.errors_us / f.start.times_us) ** 2 for v, f in zip(speeds, faces, strict=True)
-    ]
-    variances = [np.nan_to_num(np.append(v, v[1:].mean()), nan=np.inf) for v in variances]
-    moduli = isotropic
-    for _ in range(4):
-        moduli, covariance, _ = _tensor_step(moduli, isotropic, faces, waves, variances, None)
-    if DEBUG: DEBUG("start", moduli, waves, None)
-    steps = 0
-    for centre, most in _BANDS:
+    found = WaveformFit(isotropic, np.eye(21), [face.start for face in faces], [{}] * len(faces))
+    for _ in range(_FIRST_STEPS):
+        found = _stepped(found, faces, isotropic)
+    if DEBUG:
+        DEBUG("start", found)
+    for band, most, small_step in _BANDS:
         for _ in range(most):
-            steps += 1
-            fits = [_better_fit(moduli, face, each, centre) for face, each in zip(faces, waves, strict=True)]
-            before, waves = moduli, [fit.waves for fit in fits]
-            moduli, covariance, waves = _tensor_step(
-                moduli, isotropic, faces, waves, [fit.variances for fit in fits], fits
-            )
-            if DEBUG: DEBUG(centre, moduli, waves, fits)
-            if np.abs(constants_of(moduli - before) / np.sqrt(covariance.diagonal())).max() < (0.25 if centre == 1 else 1) and max(f.misfit for f in fits) < 0.2:
+            fits = [
+                _best_fits(found.moduli, *each, band)
+                for each in zip(faces, found.waves, strict=True)
+            ]
+            waves = list(map(merged, found.waves, fits))
+            found = _stepped(replace(found, waves=waves, fits=fits), faces, isotropic)
+            if DEBUG:
+                DEBUG(band, found)
+            if found.step_sigmas < small_step:
                 break
-    return WaveformFit(moduli, covariance, [replace(f, waves=w) for f, w in zip(fits, waves, strict=True)], steps)
+    return found
 
 
-def _better_fit(moduli: Floats, face: FaceData, waves: PlaneWaves, centre: float) -> FaceFit:
-    fit = fit_face(moduli, face, waves, centre)
-    if fit.misfit < 0.2:
-        return fit
-    tensor = face_tensor(moduli, face, None)
-    expected = replace(waves_of(tensor, tensor.measured, face, waves))
-    expected = replace(expected, attenuations_us=expected.times_us * waves.attenuations_us[0] / waves.times_us[0])
-    other = fit_face(moduli, face, expected, centre)
-    return min(fit, other, key=lambda each: sum(w.misfit**2 for w in (each.p, each.shear) if w))
+def _best_fits(moduli: Floats, face: FaceData, waves: PlaneWaves, band: float) -> Fits:
+    """Where a face lies far from the tensor or fits badly, try again from the tensor's waves."""
+    fits = fit_face(moduli, face, waves, band)
+    expected, found = face_tensor(moduli, face, None).waves(waves), merged(waves, fits)
+    apart_us = np.abs(np.sort(expected.times_us) - np.sort(found.times_us))
+    if all(
+        each.fit.misfit < _GOOD_MISFIT
+        and apart_us[WAVES[kind]].max() < _SAME_WITHIN_PERIODS * each.fit.period_us
+        for kind, each in fits.items()
+    ):
+        return fits
+    loss = np.nanmedian(waves.attenuations_us / waves.times_us)
+    others = fit_face(
+        moduli, face, replace(expected, attenuations_us=loss * expected.times_us), band
+    )
+    if "p" in fits:  # a later wave may be the stronger, so only its shape counts
+        fits["p"] = min(fits["p"], others["p"], key=lambda each: each.fit.misfit)
+    if "s" in fits:
+        fits["s"] = max(fits["s"], others["s"], key=lambda each: each.explained)
+    return fits
 
 
-def _tensor_step(moduli, isotropic, faces, waves, variances, fits):
-    tensors = [face_tensor(moduli, face, each) for face, each in zip(faces, waves, strict=True)]
-    plane = np.array([each.slopes @ each.to_face for each in tensors])
-    measured = np.array([each.measured for each in tensors])
-    by_shape = np.array([fit.by_tensor for fit in fits]) if fits else 0 * plane
-    constants = constants_of(moduli)
-    misses, slopes = (measured - plane @ constants).ravel(), (plane - by_shape).reshape(-1, 21)
-    variance = (np.array(variances) + (2 * _LEAST_ERROR * measured[:, [0, 1, 2, 1]]) ** 2).ravel()
-    scale = (2 * measured[:, [0, 1, 2, 1]]).ravel() ** 2
-    firmness = (_PLAUSIBLE_SHARE * isotropic[0, 0]) ** -2
-    extra, used = 0.0, np.isfinite(variance)
-    weights = 1 / variance
-    for _ in range(12):
-        covariance = np.linalg.inv(slopes.T * weights @ slopes + firmness * np.eye(21))
-        step = covariance @ (slopes.T * weights @ misses + firmness * (constants_of(isotropic) - constants))
-        left = misses - slopes @ step
-        free = 1 - weights * np.vecdot(slopes @ covariance, slopes)
-        extra = max(np.median((left**2 / np.maximum(free, 0.05) / 0.455 - variance)[used] / scale[used]), 0)
-        total = variance + extra * scale
-        weights = 1.25 / (total + left**2 / 4)
+def _stepped(found: WaveformFit, faces: Sequence[FaceData], isotropic: Floats) -> WaveformFit:
+    tensors = [face_tensor(found.moduli, *each) for each in zip(faces, found.waves, strict=True)]
+    numbers = np.array([tensor.numbers for tensor in tensors])
+    plane = np.array([tensor.slopes @ tensor.to_face for tensor in tensors])
+    by_shape, variances = np.zeros_like(plane), np.zeros_like(numbers)
+    scales = 2 * numbers[:, [0, 1, 2, 1]]  # of each number, by a share of its velocity
+    for row, (face, fits, waves) in enumerate(zip(faces, found.fits, found.waves, strict=True)):
+        by_time = scales[row] / waves.times_us[[0, 1, 2, 1]]
+        picked = _PICK_ERRORS * waves.times_us * [bool(face.p), *[bool(face.shear)] * 2]
+        errors_us = np.hypot(face.errors_us, picked)
+        variances[row] = (by_time * np.append(errors_us, errors_us[1:].mean())) ** 2
+        for kind, each in fits.items():
+            own, misfit = NUMBERS[kind], each.fit.misfit
+            unsure = by_time[own] * _UNSURE_PERIODS * each.fit.period_us * misfit**2
+            variances[row, own] = each.variances + unsure**2
+            by_shape[row, own] = each.numbers_by_tensor / (1 + (misfit / _GOOD_MISFIT) ** 4)
+    used, constants = np.isfinite(variances), constants_of(found.moduli)
+    step, covariance, scatter = _robust_step(
+        (numbers - plane @ constants)[used] / scales[used],
+        (plane - by_shape)[used] / scales[used, None],
+        variances[used] / scales[used] ** 2 + _LEAST_ERROR**2,
+        constants_of(isotropic) - constants,
+        _PLAUSIBLE_SHARE * isotropic[0, 0],
+    )
     values, axes = np.linalg.eigh(symmetric_matrix(constants + step) * KELVIN_FACTORS)
-    new = axes * np.maximum(values, _SOFTEST * isotropic[5, 5]) @ axes.T / KELVIN_FACTORS
-    moved = [
-        waves_of(t, t.measured + k @ step, f, w) for t, k, f, w in zip(tensors, by_shape, faces, waves, strict=True)
-    ]
-    return new, covariance, moved
+    stable = axes * np.maximum(values, _SOFTEST * isotropic[5, 5]) @ axes.T / KELVIN_FACTORS
+    waves = [t.waves(*each) for t, *each in zip(tensors, found.waves, by_shape @ step, strict=True)]
+    sigmas = float(np.abs(step / np.sqrt(covariance.diagonal())).max())
+    return WaveformFit(stable, covariance, waves, found.fits, scatter, sigmas)
+
+
+def _robust_step(
+    misses: Floats, slopes: Floats, variances: Floats, to_prior: Floats, prior_sigma: float
+) -> tuple[Floats, Floats, float]:
+    """Return the step, its covariance, and the (m,) misses' scatter beyond their variances."""
+    weights = 1 / variances
+    for _ in range(_REWEIGHTINGS):
+        covariance = np.linalg.inv(slopes.T * weights @ slopes + np.eye(21) / prior_sigma**2)
+        step = covariance @ (slopes.T * weights @ misses + to_prior / prior_sigma**2)
+        left = misses - slopes @ step
+        free = np.maximum(1 - weights * np.vecdot(slopes @ covariance, slopes), 0.05)
+        extra = max(float(np.median(left**2 / free / _MEDIAN_SQUARE - variances)), 0)
+        weights = (_FREEDOM + 1) / (_FREEDOM * (variances + extra) + left**2)
+    return step, covariance, extra**0.5

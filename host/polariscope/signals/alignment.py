@@ -9,13 +9,13 @@ import numpy as np
 from polariscope.arrays import Floats
 from polariscope.errors import InstrumentError
 from polariscope.signals.calibration import Calibration
-from polariscope.signals.response import fit_response
-from polariscope.signals.steadiness import disturbance_of
-from polariscope.signals.travel_times import time_shear
 from polariscope.signals.fast import shear_by_rotation
 from polariscope.signals.noise import noise_rms
 from polariscope.signals.reading import Reading, at_unit_gain
+from polariscope.signals.response import fit_response
+from polariscope.signals.steadiness import disturbance_of
 from polariscope.signals.timing import Arrival, precursor_shapes, without
+from polariscope.signals.travel_times import time_shear
 
 _STEP_DEG = 0.03  # neither axis is placed more finely
 _LEAK_IN_PHASE = 0.05  # an estimate of the share of the leak that looks like a turn

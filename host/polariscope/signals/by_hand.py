@@ -11,13 +11,13 @@ from polariscope.elasticity.directions import line_angle
 from polariscope.errors import InputError
 from polariscope.signals.calibration import TypedDelays
 from polariscope.signals.face import Absorption, Shear
-from polariscope.signals.travel_times import FASTEST_KM_S, SHEAR_AFTER_P
 from polariscope.signals.hand_lines import LEAST_MISFIT, fit_lines, polarigram_of
 from polariscope.signals.hand_times import arrival_of, time_pair
 from polariscope.signals.onsets import CROSSTALK_US, pick_onset
 from polariscope.signals.reading import Reading, at_unit_gain
 from polariscope.signals.timing import Arrival
 from polariscope.signals.trace import Trace
+from polariscope.signals.travel_times import FASTEST_KM_S, SHEAR_AFTER_P
 
 _POINTS_A_PERIOD = 40
 _WINDOW_PERIODS = (0.5, 3)  # before the first onset, and after the last

@@ -57,7 +57,8 @@ def corrected_alone(
             lommel(band_mhz, own.radius_mm * scale, length_mm, velocity_km_s) for scale in (1, 1.01)
         )
         lead_us, by_size_us = (
-            float(np.mean(np.angle(each) / (2 * np.pi * band_mhz))) for each in (beam, larger / beam)
+            float(np.mean(np.angle(each) / (2 * np.pi * band_mhz)))
+            for each in (beam, larger / beam)
         )
         # Rays that drift by less than the element's width still join the two faces of the beam.
         angle = _DRIFT[kind] * anisotropy
@@ -92,7 +93,9 @@ def corrected_alone(
             seen,
             dichroism_error=error,
             dichroism_deg=seen.dichroism_deg if seen.dichroism > 2 * error else None,
-            depolarisation_error=math.hypot(seen.depolarisation_error, _DEPOLARISATION * missing**2),
+            depolarisation_error=math.hypot(
+                seen.depolarisation_error, _DEPOLARISATION * missing**2
+            ),
         )
         shear = replace(shear, absorption=absorption)
     return corrected(p, "p"), shear

@@ -95,11 +95,15 @@ def fit_drift(
         solver = np.linalg.pinv(gains * design)
         waves, beyond = solver @ aligned, np.eye(count) - gains * design @ solver
         model, misfit = gains * design @ waves, beyond @ aligned
-        slopes = np.vstack([*filters.passed(model, filters.exponents[:, None]), gains * turning @ waves])
+        slopes = np.vstack(
+            [*filters.passed(model, filters.exponents[:, None]), gains * turning @ waves]
+        )
         products = slopes @ slopes.T
         curvature = to_records.T @ (products * np.tile(beyond, (5, 5))) @ to_records
         pull = np.vecdot(slopes, np.tile(misfit, (5, 1))) @ to_records
-        variance = _variance(curvature[:size, :size], pull[:size], misfit, model, noise, len(solver))
+        variance = _variance(
+            curvature[:size, :size], pull[:size], misfit, model, noise, len(solver)
+        )
         curvature = curvature / variance
         pull = pull / variance + curvature[:, :size] @ found
         evidence, covariances = _weighed(priors, curvature, pull)
@@ -158,7 +162,10 @@ def _slip_deg(
     evidence: Floats, covariances: Floats, curvature: Floats, pull: Floats, design: Floats
 ) -> float:
     """Try a sudden slip at each turn, and a creeping one from each. 0 is none."""
-    size, turns = covariances.shape[1], np.cumsum(np.diff(design, axis=0, prepend=design[:1]).any(axis=1))
+    size, turns = (
+        covariances.shape[1],
+        np.cumsum(np.diff(design, axis=0, prepend=design[:1]).any(axis=1)),
+    )
     if not turns[-1]:
         return 0.0
     since = np.maximum(turns - np.arange(turns[-1])[:, None], 0)

@@ -119,8 +119,14 @@ def assemble_face(
     zero_error_deg: float,
 ) -> Face:
     (p, shear), length_mm = corrected, placement.length_mm
-    doubts = [shear.disturbed] if shear.disturbed else [*shear.doubts, *_doubts(p, shear, length_mm)]
-    findings = [] if shear.disturbed else [*_depolarised(shear), *filter(None, [shear.skew_note]), *shear.notes]
+    doubts = (
+        [shear.disturbed] if shear.disturbed else [*shear.doubts, *_doubts(p, shear, length_mm)]
+    )
+    findings = (
+        []
+        if shear.disturbed
+        else [*_depolarised(shear), *filter(None, [shear.skew_note]), *shear.notes]
+    )
     values, errors, angle_error_deg = _values(placement, frequency_mhz, p, shear, zero_error_deg)
     return Face(
         **vars(values),
@@ -147,7 +153,9 @@ def _values(
     waves, length_mm = (p, split.fast, split.slow), placement.length_mm
     errors = _errors_by_source(waves, shear.shared_error_us)
     speeds = np.array([length_mm / wave.time_us if wave else math.nan for wave in waves])
-    whole = np.hypot(np.linalg.norm([*errors.values()], axis=0), placement.length_error_mm / length_mm)
+    whole = np.hypot(
+        np.linalg.norm([*errors.values()], axis=0), placement.length_error_mm / length_mm
+    )
     sigmas = speeds * whole
     lag_deg, lag_error_deg = (_or_none(360 * frequency_mhz * time) for time in split.lag_us)
     absorption = shear.absorption if any(shear.arrivals) else None

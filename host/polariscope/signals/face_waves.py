@@ -82,7 +82,9 @@ def measured_waves(
     p_trace = at_unit_gain(record) * (record.time_us > calibration.crosstalk_end_us)
     wavelets = (
         wavelets_of(p_trace[None], calibration.p).less(films[0].delay_us, films[0].attenuation_us),
-        None if parts is None else wavelets_of(parts, calibration.s, calibration).less(films[1].delay_us, 0),
+        None
+        if parts is None
+        else wavelets_of(parts, calibration.s, calibration).less(films[1].delay_us, 0),
     )
     errors = (response.drift.gain_error, response.drift.phase_error) if response else (0.0, 0.0)
     return FaceWaves(record, p, shear, time_us, films, wavelets, errors)

@@ -85,7 +85,9 @@ def p_series(
     angular = 2 * np.pi * np.average(np.fft.rfftfreq(4 * len(used), timed.interval_us), 0, power)
     ratios = np.array(others) @ own.conj() / power.sum()
     clock_s = np.array([each.clock_s for each in records])
-    return PSeries(clock_s, -np.angle(ratios) / angular, np.log(np.abs(ratios) + 1e-9), at_unit_gain(timed))
+    return PSeries(
+        clock_s, -np.angle(ratios) / angular, np.log(np.abs(ratios) + 1e-9), at_unit_gain(timed)
+    )
 
 
 def gauge(
@@ -108,7 +110,9 @@ def gauge(
     phases = angular * (np.exp(trials)[:, None] + changes_us) / count
     ratios = drift.log_gains - p.log_gains[own]
     misfit = ratios + count * np.log(np.sin(np.clip(phases, 1e-4, np.pi / 2)))
-    thicker = np.maximum(np.interp(p.clock_s[0] + STANDARD_AGE_S, shear_clock_s, ratios) - ratios, 0)
+    thicker = np.maximum(
+        np.interp(p.clock_s[0] + STANDARD_AGE_S, shear_clock_s, ratios) - ratios, 0
+    )
     weights = 1 / (_GAIN_SCATTERS**2 + (_OFF_THE_CURVE * np.exp(4 * thicker / count)) ** 2)
     total = weights.sum(axis=2, keepdims=True)
     misfit = misfit - np.sum(weights * misfit, axis=2, keepdims=True) / total

@@ -20,11 +20,11 @@ from polariscope.elasticity.beam import Beam, Kind
 from polariscope.elasticity.voigt import isotropic_stiffness
 from polariscope.errors import InstrumentError
 from polariscope.signals.calibration import Calibration, Elements, Pulse, PulseFilms, pulse_of
-from polariscope.signals.travel_times import time_p, time_shear
 from polariscope.signals.films import MOUNTINGS_DIFFER, Film, gauge, p_series
 from polariscope.signals.reading import Reading, at_unit_gain
 from polariscope.signals.response import fit_response
 from polariscope.signals.timing import loss_exponent, precursor_shapes
+from polariscope.signals.travel_times import time_p, time_shear
 from polariscope.signals.wave_fit import WaveFit, fit_waves
 from polariscope.signals.wavelets import Window, wavelets_of
 
@@ -153,7 +153,9 @@ def _line(
 
     def compared(index: int, radius_mm: float) -> WaveFit:
         frequency_mhz = windows[index].frequency_mhz
-        ours, theirs = (beams.over_plane(lengths_mm[i], radius_mm, frequency_mhz) for i in (index, 0))
+        ours, theirs = (
+            beams.over_plane(lengths_mm[i], radius_mm, frequency_mhz) for i in (index, 0)
+        )
         ratio = ours / theirs * np.exp(-2j * np.pi * frequency_mhz * lags_us[index])
         return fit_waves(windows[index], drive_mhz, ratio[:, None, None])
 
@@ -235,6 +237,9 @@ def _element_size(
     odds = np.exp(log_odds - log_odds.max())
     mean = float(np.average(_SIZES, weights=odds))
     spread = math.sqrt(np.average((_SIZES - mean) ** 2, weights=odds))
-    if DEBUG: print(np.round(misfits*1000).astype(int), mean, spread)
+    if DEBUG:
+        print(np.round(misfits * 1000).astype(int), mean, spread)
     return stated.radius_mm * math.exp(mean), math.hypot(spread, _SHAPE_ERROR)
-DEBUG=False
+
+
+DEBUG = False

@@ -27,6 +27,7 @@ _MOST_SET_ASIDE = 4
 _ALWAYS_KEPT = 2  # only the first records show the sample as it was mounted
 _SHEAR_FROM = 1.35  # times the P wave's travel time, unless its pulse has passed sooner
 _PRECURSOR_SEEN = 0.3  # of its peak, before the shear waves; less cannot be fitted
+_PRECURSOR_LEFT = 0.1  # of its size, as if it were noise
 _YOUNGEST_S = 5.0  # about how old a film is at its first record
 
 
@@ -95,12 +96,23 @@ def _fit(
 
     passed_us = min(_SHEAR_FROM * p.time_us, p.time_us + 3 / first.frequency_mhz)
     late = first.time_us > passed_us + calibration.s.delay_us
-    cleaned = traces - _precursors(traces, seen, late, calibration, p, series)
+    precursors = _precursors(traces, seen, late, calibration, p, series)
+    cleaned = traces - precursors
     shear = _stretch(cleaned, loud & late, first)
+    # Where the shear beams miss the receiver, what is left of the precursor is no longer small.
+    unsure = _PRECURSOR_LEFT * float(np.linalg.norm(precursors)) / np.sqrt(shear.size)
     if series is None and calibration.films:  # they thin, though no P record follows them
         series = PSeries(clock_s, 0 * clock_s, 0 * clock_s)
     trends = smooth_trends(clock_s, first.frequency_mhz, series)
-    drift = fit_drift(shear, design, turning, trends, noise, first.interval_us, first.frequency_mhz)
+    drift = fit_drift(
+        shear,
+        design,
+        turning,
+        trends,
+        np.hypot(noise, unsure),
+        first.interval_us,
+        first.frequency_mhz,
+    )
     gains = np.exp(drift.log_gains)[:, None]
     solver = np.linalg.pinv(gains * design)
     shear = drift.aligned(shear)

@@ -20,6 +20,7 @@ from polariscope.signals.wavelets import INDEPENDENT_SHARE, Window
 
 _STEPS, _SETTLED = 12, 0.01
 _LEAST_MISFIT = 0.005
+_MOST_SPARE = 3  # degrees of freedom: what a model leaves out is a few arrivals, not noise
 # One sigma of each prior. Times are in periods.
 _DELAY, _ATTENUATION, _LOG_SIZE, _SHARING, _OBLIQUE = 0.3, 0.25, 1.5, 0.6, 0.3
 
@@ -38,6 +39,10 @@ class WaveFit:
     _solver: Floats
     _window: Window
     _outer: Complexes  # (f, m, m): U A
+
+    @property
+    def period_us(self) -> float:
+        return self._window.period_us
 
     def mimicking(self, changes: Complexes) -> Floats:
         """Return the (unknowns, j) changes that would do as (j, f, m, m) changes of T do."""
@@ -65,7 +70,9 @@ def fit_waves(
     halves = (np.eye(waves)[:, :, None] + np.eye(waves)[:, None]) / 2
     by_own = (exponents[:, None, :, None, None] * halves[:, None]).reshape(-1, *response.shape)
     linear = np.zeros((3 * waves + 3 * (waves - 1), *response.shape), complex)
-    sigmas = np.repeat([_DELAY * window.period_us, _ATTENUATION * window.period_us, _LOG_SIZE], waves)
+    sigmas = np.repeat(
+        [_DELAY * window.period_us, _ATTENUATION * window.period_us, _LOG_SIZE], waves
+    )
     if by_delay is not None:
         linear[:waves] = by_delay - by_own[:waves] * response
     if by_coupling is not None:
@@ -78,7 +85,10 @@ def fit_waves(
     def evaluate(values: Floats) -> tuple[Floats, Floats, Complexes]:
         sides = np.exp(exponents.T @ values[: 3 * waves].reshape(3, waves) / 2)[..., None]
         sides = sides * np.sqrt(size / scale)
-        outer, inner = sides * (np.eye(waves) + values[-1] * swap), response + linear.T.dot(values).T
+        outer, inner = (
+            sides * (np.eye(waves) + values[-1] * swap),
+            response + linear.T.dot(values).T,
+        )
         model = outer @ inner @ outer.mT
         slopes = outer @ linear @ outer.mT
         slopes[: 3 * waves] += by_own * model
@@ -88,7 +98,7 @@ def fit_waves(
 
     values = np.zeros(len(linear))
     left, slope, outer = evaluate(values)
-    spare = max(INDEPENDENT_SHARE * len(data) - len(values), 1)
+    spare = np.clip(INDEPENDENT_SHARE * len(data) - len(values), 1, _MOST_SPARE)
     for _ in range(_STEPS):
         variance = (left @ left + _LEAST_MISFIT**2) / spare
         firmness = min(variance, 0.01) / sigmas**2

@@ -140,7 +140,9 @@ def _stroh(tensor: Floats, slowness: Floats) -> _Waves:
     vectors = np.take_along_axis(vectors, order[:, None], 2)
     whole = np.concatenate([np.repeat(slowness[..., None], 3, axis=2), values[:, None, :3]], axis=1)
     motion = vectors[:, :3, :3]
-    stress = np.einsum("ijkl,nklm->nijm", tensor, motion[:, :, None] * whole[:, None], optimize=True)
+    stress = np.einsum(
+        "ijkl,nklm->nijm", tensor, motion[:, :, None] * whole[:, None], optimize=True
+    )
     ray = np.sum(motion.conj()[:, :, None] * stress, axis=1).real
     return _Waves(values, vectors, ray[:, 2] / (np.linalg.norm(ray, axis=1) + 1e-12))
 

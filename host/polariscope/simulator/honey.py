@@ -33,7 +33,11 @@ class Films:
 
 
 def through_film(
-    wave: int, thickness_um: float, beyond_mrayl: float, viscosity_pa_s: float, frequency_mhz: Floats
+    wave: int,
+    thickness_um: float,
+    beyond_mrayl: float,
+    viscosity_pa_s: float,
+    frequency_mhz: Floats,
 ) -> Complexes:
     """Return what a film between a transducer and a solid passes, over what a weld would.
 

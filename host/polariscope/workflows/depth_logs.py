@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from polariscope.acquisition.observations import measured_on_real_rock
 from polariscope.acquisition.results import Results
 from polariscope.errors import InputError, InstrumentError
 from polariscope.files.las import DECIMALS, track
@@ -22,7 +23,7 @@ from polariscope.files.wireline import Wireline
 from polariscope.inversion.levels import Level, Plug, level_of
 from polariscope.microstructure.facies import Calibration, grade_of
 from polariscope.workflows.batches import Progress, run_batch
-from polariscope.workflows.from_faces import calibration_warnings, observations_of
+from polariscope.workflows.from_faces import calibration_warnings
 from polariscope.workflows.session_batches import run_on_samples
 
 _LISTED = 5
@@ -109,7 +110,7 @@ def _plug_of(
 ) -> tuple[Plug | None, tuple[str, ...]]:
     runs = list(session.faces(sample).values())
     try:
-        faces = [results.face(run) for run in runs]
+        faces = results.faces(runs)
     except InstrumentError as error:
         return None, (f"left out {sample.name}: {error}",)
     if not runs:
@@ -119,7 +120,7 @@ def _plug_of(
         depth_m=math.nan if sample.depth_m is None else sample.depth_m,
         reliable=all(face.reliable for face in faces),
     )
-    seen = observations_of(sample, runs, results)
+    seen = measured_on_real_rock(sample, runs, results).observations
     dichroism = {"dichroism": np.array([face.dichroism for face in faces], float)}
     plug = Plug(sample.borehole, stated, seen, sample.attitude_deg, dichroism)
     return plug, calibration_warnings(runs, results)

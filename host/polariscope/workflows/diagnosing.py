@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from polariscope.acquisition.acceptance import acceptance_checks
-from polariscope.acquisition.operator import Operator
 from polariscope.acquisition.calibration_results import ALIGNMENT_LASTS, CalibrationResults
+from polariscope.acquisition.operator import Operator
 from polariscope.elasticity.medium import Medium
 from polariscope.errors import InputError, InstrumentError
 from polariscope.files.sessions.calibrations import calibration_file

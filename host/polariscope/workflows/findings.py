@@ -167,7 +167,7 @@ def _measured(
     if not (by_face := session.faces(sample)):
         return None
     runs = list(by_face.values())
-    faces, warnings = tuple(map(results.face, runs)), list(calibration_warnings(runs, results))
+    faces, warnings = tuple(results.faces(runs)), list(calibration_warnings(runs, results))
     inversion, cubed = None, cube_of(sample, by_face, results)
     if len(runs) >= _FEWEST_FACES or symmetry:
         if sample.density_kg_m3:
@@ -202,7 +202,8 @@ def _basis(session: Session, results: Results, run: FaceRun) -> Iterator[str]:
     yield (
         f"Delays of {session.calibration_run(basis.calibration_id).finished:%Y-%m-%d %H:%M} UTC, "
         f"at {delays.p.frequency_mhz:g} MHz: P {delays.p.delay_us:.2f} us, shear "
-        f"{delays.s.delay_us:.2f} us; crossed leakage {delays.leakage:.3f}."
+        f"{delays.s.delay_us:.2f} us; crossed leakage {delays.leakage:.3f}"
+        f"{'; through two glass blocks' if delays.on_blocks else ''}."
     )
     how = "assumed"
     if basis.alignment_id:

@@ -6,20 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from polariscope.acquisition.observations import measured, measured_on_real_rock
 from polariscope.acquisition.plans import PLANS, Direction
 from polariscope.acquisition.results import Results
 from polariscope.elasticity.directions import direction_label
 from polariscope.files.sessions.runs import FaceRun
 from polariscope.files.sessions.samples import Sample
 from polariscope.files.tables.row_values import VECTOR
-from polariscope.files.tables.velocities import WAVES
+from polariscope.files.tables.velocities import DELAY_ERRORS, WAVES
 from polariscope.inversion.constants import Inversion, invert_sample
 from polariscope.inversion.cube import Cube, CubeVelocities
 from polariscope.inversion.cube_faces import analyse_cube_faces
-from polariscope.inversion.observations import Observations
-from polariscope.inversion.shared_errors import from_lengths_and_delays, from_zeros_deg
 from polariscope.inversion.suspects import suspects
-from polariscope.signals.face import DELAY_ERROR_US
+
+_NOTABLY_UNEVEN = 0.003
 
 
 def cube_of(sample: Sample, runs: Mapping[Direction, FaceRun], results: Results) -> Cube | None:
@@ -33,7 +33,8 @@ def cube_of(sample: Sample, runs: Mapping[Direction, FaceRun], results: Results)
         sample.attitude_deg,
         sample.density_error_percent / 100,
     )
-    return analyse_cube_faces([results.face(runs[face]) for face in PLANS["cube"]], described)
+    faces = dict(zip(runs, results.faces(list(runs.values())), strict=True))
+    return analyse_cube_faces([faces[face] for face in PLANS["cube"]], described)
 
 
 def invert_faces(
@@ -43,12 +44,17 @@ def invert_faces(
     symmetry: str | None = None,
     aligned: bool = False,
 ) -> Inversion:
-    faces = [results.face(run) for run in runs]
-    inversion = invert_sample(observations_of(sample, runs, results), symmetry, aligned)
-    warnings = [*inversion.warnings, *_rays_that_miss(inversion, runs)]
+    faces, seen = results.faces(runs), measured_on_real_rock(sample, runs, results)
+    inversion = invert_sample(seen.observations, symmetry, aligned)
+    warnings = list(inversion.warnings)
     by_face = {run.placement.direction: run for run in runs}
     if warning := disagreement(suspect_faces(sample, by_face, results)):
         warnings.insert(0, warning)
+    elif seen.unevenness > _NOTABLY_UNEVEN:
+        warnings.append(
+            f"the faces stray from one tensor by about {100 * seen.unevenness:.1f} %. Real rock is "
+            "uneven, often by 1 or 2 %, and the limits allow for it"
+        )
     doubted = [direction_label(face.direction) for face in faces if not face.reliable]
     if doubted:
         warnings.append(f"the constants rest on unreliable faces: {', '.join(doubted)}")
@@ -58,10 +64,12 @@ def invert_faces(
 
 
 def suspect_faces(
-    sample: Sample, runs: Mapping[Direction, FaceRun], results: Results
+    sample: Sample, runs: Mapping[Direction, FaceRun], results: Results, *, quickly: bool = False
 ) -> list[Direction] | None:
     """Return None if the faces agree, and no face if none alone explains why they do not."""
-    found = suspects(observations_of(sample, list(runs.values()), results)) if runs else None
+    if not runs:
+        return None
+    found = suspects(measured(sample, list(runs.values()), results, quickly=quickly).observations)
     return None if found is None else [list(runs)[row] for row in found]
 
 
@@ -70,7 +78,7 @@ def disagreement(suspected: list[Direction] | None) -> str | None:
         return None
     labels = list(map(direction_label, suspected))
     if not labels:
-        return "the faces disagree: several were mounted the wrong way, or the rock is uneven"
+        return "the faces disagree: several were mounted the wrong way, or the rock is very uneven"
     return (
         f"face {' or '.join(labels)} disagrees with the others; check which face was up, where "
         "its arrow pointed and its length, then redo it"
@@ -82,38 +90,13 @@ def calibration_warnings(runs: Sequence[FaceRun], results: Results) -> tuple[str
     return tuple(dict.fromkeys(each))
 
 
-def observations_of(sample: Sample, runs: Sequence[FaceRun], results: Results) -> Observations:
-    faces = [results.face(run) for run in runs]
-    velocity = np.array([(f.vp_km_s, f.vs_fast_km_s, f.vs_slow_km_s) for f in faces], dtype=float)
-    return Observations(
-        name=sample.name,
-        density_kg_m3=sample.density_kg_m3 or math.nan,
-        directions=np.array([face.direction for face in faces], dtype=float),
-        velocity_km_s=velocity,
-        velocity_error=np.nan_to_num([face._timing_errors for face in faces], nan=1),
-        fast_deg=np.array([face.fast_deg for face in faces], dtype=float),
-        fast_error_deg=np.array([face._own_angle_error_deg or 2.0 for face in faces]),
-        places=tuple(f"face {direction_label(face.direction)}" for face in faces),
-        density_error=sample.density_error_percent / 100,
-        shared_errors=from_lengths_and_delays(
-            velocity,
-            np.array([face.length_mm for face in faces]),
-            np.array([run.placement.length_error_mm for run in runs]),
-            DELAY_ERROR_US,
-            [run.basis.calibration_id for run in runs],
-        ),
-        shared_angle_errors_deg=from_zeros_deg(
-            np.array([results.platform_zero_deg(run.basis).error for run in runs]),
-            [run.basis.alignment_id for run in runs],
-        ),
-    )
-
-
 def velocity_rows(
     sample: Sample, runs: Sequence[FaceRun], results: Results
 ) -> list[dict[str, object]]:
     """Return the rows of a velocity table that gives the same observations, errors and all."""
-    seen = observations_of(sample, runs, results)
+    found, faces = measured_on_real_rock(sample, runs, results), results.faces(runs)
+    seen, length_mm = found.observations, np.array([[face.length_mm] for face in faces])
+    delays_us = found.calibration_errors * length_mm / seen.velocity_km_s
     errors = ("vp_error_percent", "vs_fast_error_percent", "vs_slow_error_percent")
     return [
         {
@@ -127,7 +110,7 @@ def velocity_rows(
             "density_error_percent": sample.density_error_percent,
             "length_mm": run.placement.length_mm,
             "length_error_mm": run.placement.length_error_mm,
-            "delay_error_us": DELAY_ERROR_US,
+            "delay_error_us": float(np.nanmax(delays_us)),
             "calibration": run.basis.calibration_id,
             "zero_error_deg": results.platform_zero_deg(run.basis).error,
             "alignment": run.basis.alignment_id,
@@ -135,25 +118,10 @@ def velocity_rows(
             "depth_m": sample.depth_m,
             "strike_deg": sample.strike_deg,
             "dip_deg": sample.dip_deg,
-            "dichroism": results.face(run).dichroism,
-            "reliable": results.face(run).reliable,
+            "dichroism": faces[row].dichroism,
+            "reliable": faces[row].reliable,
+            "face_error_percent": float(100 * found.face_errors[row]),
+            **dict(zip(DELAY_ERRORS, delays_us[row].tolist(), strict=True)),
         }
         for row, run in enumerate(runs)
-    ]
-
-
-def _rays_that_miss(inversion: Inversion, runs: Sequence[FaceRun]) -> list[str]:
-    """The bench measures phase velocity only while the beam still lands on the receiver."""
-    waves = inversion.medium.waves([run.placement.direction for run in runs])
-    tangents = np.tan(np.radians(waves.power_flow_deg.max(axis=1)))
-    missed = [
-        f"{direction_label(run.placement.direction)} ({run.placement.length_mm * tangent:.0f} mm)"
-        for run, tangent in zip(runs, tangents, strict=True)
-        if run.placement.length_mm * tangent > run.instrument["transducer_diameter_mm"] / 2
-    ]
-    if not missed or not inversion.unique:
-        return []
-    return [
-        f"rays drift sideways by more than the transducer's radius on faces {', '.join(missed)}, "
-        "which can bias their velocities; use a shorter sample or wider transducers"
     ]

@@ -113,7 +113,8 @@ def import_face(
             role = "p" if reading.wave == "p" else "shear"
             file.add_reading(run_id, role, replace(reading, frequency_mhz=frequency_mhz))
         file.finish_run(run_id, 0.0)
-        found = Results(file).face(file.faces(stored)[placement.direction])
+        runs = file.faces(stored)
+        found = Results(file).faces(list(runs.values()))[list(runs).index(placement.direction)]
     return Imported(name, (found,), len(readings), tuple(dict.fromkeys(warnings)))
 
 

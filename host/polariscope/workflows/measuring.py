@@ -121,7 +121,9 @@ def measure(
         runs = [finished[direction] for direction in PLANS[plan]]
         inversion = invert_faces(stored, runs, station.results) if plan == "nine" else None
         cube = cube_of(stored, finished, station.results) if plan == "cube" else None
-        return replace(_measurement(name, runs, station), inversion=inversion, cube=cube)
+        faces = dict(zip(finished, station.results.faces(list(finished.values())), strict=True))
+        found = _measurement(name, runs, [faces[each] for each in PLANS[plan]], station)
+        return replace(found, inversion=inversion, cube=cube)
 
 
 def _log(station: Station, log: CoreLog) -> Measurement:
@@ -130,15 +132,18 @@ def _log(station: Station, log: CoreLog) -> Measurement:
     if not samples:
         raise InputError("no piece was measured")
     runs = [station.session.faces(sample)[CORE_AXIS] for sample in samples]
-    found = _measurement(samples[0].borehole, runs, station)
+    faces = [station.results.faces([run])[0] for run in runs]
+    found = _measurement(samples[0].borehole, runs, faces, station)
     pieces = map(piece_of, samples, (face.fast_deg for face in found.faces))
     return replace(found, pieces=tuple(pieces))
 
 
-def _measurement(name: str, runs: Sequence[FaceRun], station: Station) -> Measurement:
+def _measurement(
+    name: str, runs: Sequence[FaceRun], faces: Sequence[Face], station: Station
+) -> Measurement:
     results, rock = station.results, station.source.rock
     warnings = (*(rock.warnings if rock else ()), *calibration_warnings(runs, results))
-    return Measurement(name, tuple(map(results.face, runs)), None, runs[0].simulated, warnings)
+    return Measurement(name, tuple(faces), None, runs[0].simulated, warnings)
 
 
 def _described(station: Station, known: Sample, plan: str, told: dict[str, Any]) -> Sample:

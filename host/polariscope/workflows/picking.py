@@ -8,11 +8,11 @@ from typing import cast
 from polariscope.files.scope.options import ReadOptions
 from polariscope.files.scope.record import Record, read_record
 from polariscope.files.scope.time_words import TIME_UNITS_US
-from polariscope.signals.travel_times import FASTEST_KM_S
 from polariscope.signals.onsets import CROSSTALK_US, pick_onset
 from polariscope.signals.reading import Wave
 from polariscope.signals.swings import Onset
 from polariscope.signals.trace import Trace
+from polariscope.signals.travel_times import FASTEST_KM_S
 from polariscope.workflows.checking import check_choice, check_range
 
 LENGTH_RANGE_MM = (0.1, 1e5)

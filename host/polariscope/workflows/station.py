@@ -96,7 +96,10 @@ class Station:
         for direction in directions:
             length_mm = self.operator.mount(sample.name, direction)
             self.measure_face(bench, basis, sample, direction, length_mm)
-            suspected = suspect_faces(sample, self.session.faces(sample), self.results)
+            runs = self.session.faces(sample)
+            suspected = suspect_faces(
+                sample, runs, self.results, quickly=direction != directions[-1]
+            )
             if warning := disagreement(suspected):
                 self.operator.note(f"Warning: {warning}")
 
@@ -109,4 +112,6 @@ class Station:
             direction, length_mm, options.length_error_mm, options.mounting_error_deg
         )
         bench.measure_face(sample, placement, options.procedure, basis)
-        self.operator.face_measured(self.results.face(self.session.faces(sample)[direction]))
+        runs = self.session.faces(sample)
+        faces = self.results.faces(list(runs.values()), quickly=True)
+        self.operator.face_measured(faces[list(runs).index(direction)])

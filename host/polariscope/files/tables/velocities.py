@@ -24,14 +24,16 @@ from polariscope.files.tables.row_values import (
 )
 from polariscope.files.tables.table import Row, Table, read_table
 from polariscope.inversion.observations import Observations
-from polariscope.inversion.shared_errors import from_lengths_and_delays, from_zeros_deg
+from polariscope.inversion.shared_errors import from_zeros_deg, of_calibrations, of_each_face
 
 WAVES = ("vp_km_s", "vs_fast_km_s", "vs_slow_km_s")
 _SHEAR_ERRORS = ("vs_fast_error_percent", "vs_slow_error_percent")
+DELAY_ERRORS = ("vp_delay_error_us", "vs_fast_delay_error_us", "vs_slow_delay_error_us")
 COLUMNS = (
     *("sample", "density_kg_m3", *VECTOR, *WAVES, "fast_deg", *DIRECTION_COLUMNS[3:]),
     *(*ERRORS, *_SHEAR_ERRORS, "density_error_percent"),
-    *("length_mm", "length_error_mm", "delay_error_us", "calibration"),
+    *("length_mm", "length_error_mm", "face_error_percent"),
+    *("delay_error_us", *DELAY_ERRORS, "calibration"),
     *("zero_error_deg", "alignment"),
     *("borehole", "depth_m", "strike_deg", "dichroism", "reliable"),  # for depth logs
 )
@@ -127,20 +129,28 @@ def observations(name: str, rows: Sequence[Row], pointing: tuple[str, ...]) -> O
 
 def _with_length_and_delay_errors(seen: Observations, rows: Sequence[Row]) -> Observations:
     delay_error_us = one_for_the_sample(rows, "delay_error_us", 0)
+    delays_us = np.array(
+        [[row.number(key, delay_error_us) for key in DELAY_ERRORS] for row in rows]
+    )
     length_error_mm = np.array([row.number("length_error_mm", 0) for row in rows])
-    if not (delay_error_us or length_error_mm.any()):
+    of_faces = np.array([row.number("face_error_percent", 0) for row in rows]) / 100
+    if not (delays_us.any() or length_error_mm.any() or of_faces.any()):
         return seen
     length_mm = np.array([row.required("length_mm") for row in rows])
-    for row, length, error in zip(rows, length_mm, length_error_mm, strict=True):
-        if not (0 <= error < length and 0 <= delay_error_us < 100):
+    for index, row in enumerate(rows):
+        delays_fit = 0 <= delays_us[index].min() <= delays_us[index].max() < 100
+        if not (0 <= length_error_mm[index] < length_mm[index] and delays_fit):
             raise row.error(
                 "length_error_mm must lie from 0 to length_mm, and delay_error_us to 100"
             )
+        if not 0 <= of_faces[index] < 1:
+            raise row.error("face_error_percent must lie from 0 to 100")
     calibrations = [row.cells.get("calibration") for row in rows]
-    shared = from_lengths_and_delays(
-        seen.velocity_km_s, length_mm, length_error_mm, delay_error_us, calibrations
+    shared = (
+        of_each_face(np.hypot(length_error_mm / length_mm, of_faces)),
+        of_calibrations(delays_us * seen.velocity_km_s / length_mm[:, None], calibrations),
     )
-    return replace(seen, shared_errors=shared)
+    return replace(seen, shared_errors=np.vstack([each.velocities for each in shared]))
 
 
 def _with_zero_errors(seen: Observations, rows: Sequence[Row]) -> Observations:

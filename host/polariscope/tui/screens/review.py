@@ -149,7 +149,7 @@ class Review(Page):
         session, results = self.desk.session, self.desk.results
         sample = session.reloaded(self._found.sample)
         runs = session.faces(sample)
-        faces = {direction: results.face(run) for direction, run in runs.items()}
+        faces = dict(zip(runs, results.faces(list(runs.values())), strict=True))
         suspects = suspect_faces(sample, runs, results)
         warnings = [disagreement(suspects), *calibration_warnings(list(runs.values()), results)]
         said = [f"Warning: {warning}." for warning in warnings if warning]
