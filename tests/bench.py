@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 from polariscope import Operator
+from polariscope.files.text import locate
 from polariscope.instrument.driver import Instrument
 from polariscope.instrument.link import Link
 from polariscope.simulator.server import FRONT_ENDS
@@ -12,6 +13,7 @@ from polariscope.simulator.settings import rock_from
 from polariscope_firmware.server import Server
 from tests.rocks import split_along_z
 
+REAL = {"ideal": False}
 PERFECT = {
     "signal_to_noise_db": 200,
     "adc_bits": 14,
@@ -42,7 +44,19 @@ def lagging(turns, fast_deg=32):
 def write_rock(folder, stiffness, density=2700, **settings):
     path = Path(folder, "rock.json")
     tensor = {"density_kg_m3": density, "stiffness_gpa": stiffness.tolist()}
-    path.write_text(json.dumps(tensor | settings))
+    path.write_text(json.dumps(tensor | quick(settings)))
+    return path
+
+
+def quick(settings):
+    """A test's bench is the ideal one, unless it asks for `REAL`."""
+    return settings | {"bench": {"ideal": True} | settings.get("bench", {})}
+
+
+def ideal_example(folder, name):
+    """Write a copy of an example rock that lies on the ideal bench."""
+    path = Path(folder, f"{name}.json")
+    path.write_text(json.dumps(quick(json.loads(locate(f"example:{name}").read_text()))))
     return path
 
 
@@ -63,11 +77,13 @@ class Rig:
 
     name = "rig"
 
-    def __init__(self, stiffness=None, seed=1, tries=8, front_end="waveform", **settings):
+    def __init__(
+        self, stiffness=None, seed=1, tries=8, front_end="waveform", density=2700, **settings
+    ):
         stiffness = lagging(0.3) if stiffness is None else stiffness
         self.end = _BoardEnd()
         self.board = FRONT_ENDS[front_end](
-            rock_from("rock", stiffness, 2700, settings), seed, self.end
+            rock_from("rock", stiffness, density, quick(settings)), seed, self.end
         )
         self.server = Server(self.board)
         self.to_board = self.to_host = lambda data: data
@@ -125,3 +141,8 @@ class Hands(Operator):
 
     def note(self, message):
         self.notes.append(message)
+
+
+class HandsWithGlass(Hands):
+    def mount_reference(self, number):
+        return {1: 50.0, 2: 20.0}[number]

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import settings
 
 from polariscope.cli.app import main
+from tests.bench import quick
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -32,7 +33,7 @@ def rock_file(tmp_path):
         path = tmp_path / "rock.json"
         content = {"name": name, "density_kg_m3": density}
         path.write_text(
-            json.dumps(content | {"stiffness_gpa": np.asarray(stiffness).tolist()} | more)
+            json.dumps(content | {"stiffness_gpa": np.asarray(stiffness).tolist()} | quick(more))
         )
         return path
 

@@ -23,8 +23,8 @@ FEWEST_FACES = 7  # with shear waves; fewer leave the tensor open
 _FITS_WITHIN = 0.35  # of a waveform; a beam that leaves more has not explained it
 _USUAL_Q = 50
 _NO_TENSOR = (
-    "no one tensor's beams explain the faces' waveforms, so each face is corrected alone, with wide "
-    "errors; try a shorter sample, wider elements or a lower frequency"
+    "no one tensor's beams explain the faces' waveforms, so each face is corrected alone, with "
+    "wide errors; try a shorter sample, wider elements or a lower frequency"
 )
 
 

@@ -36,7 +36,7 @@ def suspects(observations: Observations) -> list[int] | None:
 
 
 def _chance(observations: Observations, misfit: Misfit, face: int, moduli: np.ndarray) -> float:
-    """Return the chance that a sound face would lie so far off: at all, or as a wrong length does."""
+    """Return the chance that a sound face lies so far off: at all, or as a wrong length would."""
     found, rows = weighed(observations, misfit, moduli), np.flatnonzero(misfit.face_of_each == face)
     pull, precision = found.pull[:, rows], found.precision[:, rows[:, None], rows]
     off = np.vecdot(pull, np.linalg.solve(precision, pull[..., None])[..., 0])

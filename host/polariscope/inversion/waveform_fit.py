@@ -27,7 +27,6 @@ from polariscope.elasticity.voigt import (
 from polariscope.inversion.face_beam import NUMBERS, WAVES, BeamFit, fit_face, merged
 from polariscope.inversion.face_tensor import FaceData, PlaneWaves, face_tensor
 
-DEBUG = None
 # Each band as a share of the drive frequency, its most rounds, and the step in sigmas that ends it.
 _BANDS = ((0.45, 4, 1.5), (0.7, 3, 1.0), (1.0, 6, 0.3))
 _GOOD_MISFIT = 0.2  # of a waveform
@@ -60,8 +59,6 @@ def fit_waveforms(faces: Sequence[FaceData]) -> WaveformFit:
     found = WaveformFit(isotropic, np.eye(21), [face.start for face in faces], [{}] * len(faces))
     for _ in range(_FIRST_STEPS):
         found = _stepped(found, faces, isotropic)
-    if DEBUG:
-        DEBUG("start", found)
     for band, most, small_step in _BANDS:
         for _ in range(most):
             fits = [
@@ -70,8 +67,6 @@ def fit_waveforms(faces: Sequence[FaceData]) -> WaveformFit:
             ]
             waves = list(map(merged, found.waves, fits))
             found = _stepped(replace(found, waves=waves, fits=fits), faces, isotropic)
-            if DEBUG:
-                DEBUG(band, found)
             if found.step_sigmas < small_step:
                 break
     return found

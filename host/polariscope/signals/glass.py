@@ -237,9 +237,4 @@ def _element_size(
     odds = np.exp(log_odds - log_odds.max())
     mean = float(np.average(_SIZES, weights=odds))
     spread = math.sqrt(np.average((_SIZES - mean) ** 2, weights=odds))
-    if DEBUG:
-        print(np.round(misfits * 1000).astype(int), mean, spread)
     return stated.radius_mm * math.exp(mean), math.hypot(spread, _SHAPE_ERROR)
-
-
-DEBUG = False

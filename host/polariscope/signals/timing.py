@@ -71,7 +71,7 @@ class _Delays:
         return np.fft.ifft(product, self._size)[: self._points]
 
     def self_match(self, attenuation_us: float) -> Complexes:
-        """Return the pulse's correlation with itself: 1 at no lag, with negative lags at the end."""
+        """Return the pulse's correlation with itself: 1 at no lag. Negative lags come last."""
         correlation = np.fft.ifft(np.abs(self.spectrum(0, attenuation_us)) ** 2, self._size)
         return np.asarray(correlation / correlation[0])
 
@@ -186,7 +186,7 @@ def _first_guess(
 
 
 def _true_peaks(match: Complexes, peaks: np.ndarray, self_match: Complexes) -> list[int]:
-    """Leave out each peak that is mostly a stronger one's side lobe, as a pulse with an echo has."""
+    """Leave out each peak that is mostly a stronger one's side lobe, as an echo makes."""
     heights: dict[int, complex] = {}
     for peak in peaks[np.argsort(-np.abs(match[peaks]))].tolist():
         own = match[peak] - sum(height * self_match[peak - at] for at, height in heights.items())

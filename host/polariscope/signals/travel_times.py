@@ -1,4 +1,4 @@
-"""The travel times of a face's P and shear waves: fitted, and checked against their first breaks."""
+"""The travel times of a face's waves: fitted, and checked against their first breaks."""
 
 from functools import partial
 

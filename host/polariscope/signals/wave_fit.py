@@ -6,8 +6,9 @@ With T(f) the beam's 1x1 or 2x2 response along its own lines, the model is
     U = diag exp((log_size_m - 2 pi i f delay_m + loss(f) attenuation_m) / 2)
 
 A = [[1, oblique], [oblique, 1]] is an absorber off the lines, and K is T's slope by a turn of the
-lines. S is what the transducers' leak adds when they share it unevenly. C_m makes the slope by a delay exact, where the beam mixes the waves. We minimise the squared
-misfit to the wavelets, with weak priors, by Gauss-Newton steps.
+lines. S is what the transducers' leak adds when they share it unevenly. C_m makes the slope by a
+delay exact, where the beam mixes the waves. We minimise the squared misfit to the wavelets, with
+weak priors, by Gauss-Newton steps.
 """
 
 from dataclasses import dataclass

@@ -24,9 +24,9 @@ from polariscope.simulator.propagation import (
     waves_along_normal,
 )
 from polariscope.simulator.settings import Rock
-from polariscope.simulator.specimen import face_tensor, turned
+from polariscope.simulator.specimen import face_tensor, turn_about_normal, turned
 
-_RADII, _AZIMUTHS = 96, 64
+_RADII, _AZIMUTHS, _AZIMUTHS_IF_ALIKE = 96, 64, 4
 _WIDEST_KA = 30  # beyond it, a disc sends 2 % of its power, and nearly all of that misses
 _GRAZING = (0.2, 0.55)  # cosines from the normal, between which rays fade in
 _SHARPEST = 6  # times the size of a wave along the normal
@@ -44,12 +44,13 @@ class _Waves(NamedTuple):
 def beam_transfer(
     rock: Rock, normal: Floats, length_mm: float, radius_mm: float, frequency_mhz: Floats
 ) -> Complexes:
-    """Return T, (f, 3, 3), along e1, e2 and the normal. A plane wave's has the size 2 / velocity."""
+    """Return T, (f, 3, 3), along e1, e2 and the normal. A plane wave's size is 2 / velocity."""
     velocity_km_s = waves_along_normal(rock, normal)[0]
     angular = lossy_angular_frequency(rock, frequency_mhz)
     widest = _WIDEST_KA / radius_mm
     radii, ring_areas = _rings(widest / np.abs(angular).max() / 2, 1 / velocity_km_s[0])
-    azimuths = 2 * np.pi * np.arange(_AZIMUTHS) / _AZIMUTHS
+    count = _AZIMUTHS_IF_ALIKE if _is_alike_all_round(rock, normal) else _AZIMUTHS
+    azimuths = 2 * np.pi * np.arange(count) / count
     slowness = np.multiply.outer(radii, [np.cos(azimuths), np.sin(azimuths)]).mT.reshape(-1, 2)
     entry, joints, leaving, times_us = _path(rock, normal, length_mm, slowness)
 
@@ -58,10 +59,10 @@ def beam_transfer(
     for index in np.flatnonzero(heard & (frequency_mhz > 0)):
         w = angular[index]
         rings = np.searchsorted(radii, widest / abs(w))
-        ka, used = w * radii[:rings] * radius_mm, slice(rings * _AZIMUTHS)
+        ka, used = w * radii[:rings] * radius_mm, slice(rings * count)
         weight = (2 * jv(1, ka) / ka) ** 2 * _fade(np.abs(ka), _WIDEST_KA, 0.6 * _WIDEST_KA)
-        weight *= (w * radius_mm) ** 2 / (4 * np.pi) * ring_areas[:rings] / _AZIMUTHS
-        passed = np.repeat(weight, _AZIMUTHS)[:, None] * np.exp(-1j * w * times_us[0][used])
+        weight *= (w * radius_mm) ** 2 / (4 * np.pi) * ring_areas[:rings] / count
+        passed = np.repeat(weight, count)[:, None] * np.exp(-1j * w * times_us[0][used])
         amplitudes = passed[..., None] * entry[used]
         for joint, time_us in zip(joints, times_us[1:], strict=True):
             amplitudes = np.exp(-1j * w * time_us[used, :, None]) * (joint[used] @ amplitudes)
@@ -79,6 +80,11 @@ def sampled_beam_transfer(
     coarse_mhz = stride * frequency_mhz[1] * np.arange(len(frequency_mhz) // stride + 2)
     response = np.fft.irfft(beam_transfer(rock, normal, length_mm, radius_mm, coarse_mhz), axis=0)
     return np.fft.rfft(response, stride * len(response), axis=0)[: len(frequency_mhz)]
+
+
+def _is_alike_all_round(rock: Rock, normal: Floats) -> bool:
+    tensor = face_tensor(rock, normal)
+    return not rock.dichroism and np.allclose(tensor, turned(tensor, turn_about_normal(25)))
 
 
 def _rings(even_within: float, greatest: float) -> tuple[Floats, Floats]:

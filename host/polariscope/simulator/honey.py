@@ -41,7 +41,8 @@ def through_film(
 ) -> Complexes:
     """Return what a film between a transducer and a solid passes, over what a weld would.
 
-    For a layer of impedance z between z1 and z2: 1 / (cos kh + i (z1 z2 / z + z) sin kh / (z1 + z2)).
+    For a layer of impedance z between z1 and z2, that is
+    1 / (cos kh + i (z1 z2 / z + z) sin kh / (z1 + z2)).
     """
     angular = 2 * np.pi * np.maximum(frequency_mhz, 1e-6)
     shear_gpa = 1 / (1 / _LIMITING_SHEAR_GPA + 1000 / (1j * angular * viscosity_pa_s))
