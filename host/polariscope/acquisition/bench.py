@@ -86,22 +86,23 @@ class Bench:
             self._operator.note(f"Warning: {warning}")
         return basis
 
-    def find_delays(self) -> int:
+    def find_delays(self, *, through_glass: bool = True) -> int:
         self._operator.join_transducers()
         self._instrument._announce(messages.MOUNT_FACE_TO_FACE)
         run_id = self._session.start_calibration(self._described, self._frequency_mhz)
         started_s = self._instrument.status().clock_s
         record_calibration(self._recorder(run_id, "Calibrating"), self._frequency_mhz, self._part)
-        # One that cannot be analysed stays unfinished.
-        face_to_face = self._results.face_to_face(run_id)
-        self._operator.progress("Calibrating", 1)
-        if face_to_face.films:
-            self._measure_references(run_id, face_to_face)
+        self._results.face_to_face(run_id)  # one that cannot be analysed stays unfinished
+        if through_glass:
+            self._operator.progress("Calibrating", 1)
+            self.measure_glass(run_id)
         self._finish(run_id, "Calibrating", started_s)
         return run_id
 
-    def _measure_references(self, calibration_id: int, face_to_face: Calibration) -> None:
-        for turn, number in enumerate(_REFERENCES):
+    def measure_glass(self, calibration_id: int) -> None:
+        """Add the reference blocks to a calibration, if there are films and blocks."""
+        face_to_face = self._results.face_to_face(calibration_id)
+        for turn, number in enumerate(_REFERENCES if face_to_face.films else ()):
             length_mm = self._operator.mount_reference(number)
             if length_mm is None:
                 return
@@ -112,7 +113,7 @@ class Bench:
                     )
                 )
             self._instrument._announce(messages.MOUNT_BLOCK, (number, turn, round(100 * length_mm)))
-            task = f"Glass block {number}"
+            task = f"Glass {turn + 1}/{len(_REFERENCES)}"
             run_id = self._session.start_reference(
                 self._described, self._frequency_mhz, calibration_id, length_mm
             )
@@ -125,7 +126,7 @@ class Bench:
             self._operator.progress(task, 1)
 
     def align(self, calibration_id: int, mounting_error_deg: float) -> CalibrationRun:
-        calibration = self._results.calibration(calibration_id)
+        calibration = self._results.face_to_face(calibration_id)
         self._operator.mount_block()
         self._instrument._announce(messages.MOUNT_BLOCK)
         run_id = self._session.start_alignment(

@@ -30,14 +30,17 @@ class CalibrationResults:
 
     def __init__(self, session: Session) -> None:
         self._session = session
+        self._face_to_face: dict[int, Calibration] = {}
         self._calibrations: dict[int, Calibration] = {}
         self._alignments: dict[int, Alignment] = {}
 
     def face_to_face(self, run_id: int) -> Calibration:
-        described = self._session.calibration_run(run_id).instrument
-        diameter_mm = None if has_plane_waves(described) else described["transducer_diameter_mm"]
-        p, shear, apart = self._readings(run_id, {"p": 1, "shear": 5, "apart": 1}).values()
-        return analyse_face_to_face(p, shear, apart[-1], diameter_mm)
+        if run_id not in self._face_to_face:
+            board = self._session.calibration_run(run_id).instrument
+            diameter_mm = None if has_plane_waves(board) else board["transducer_diameter_mm"]
+            p, shear, apart = self._readings(run_id, {"p": 1, "shear": 5, "apart": 1}).values()
+            self._face_to_face[run_id] = analyse_face_to_face(p, shear, apart[-1], diameter_mm)
+        return self._face_to_face[run_id]
 
     def calibration(self, run_id: int) -> Calibration:
         """Return the pulses through the run's glass blocks, or else those face to face."""
@@ -101,7 +104,7 @@ class CalibrationResults:
 
     def _analyse_alignment(self, run_id: int) -> Alignment:
         run = self._session.calibration_run(run_id)
-        calibration = self.calibration(run.calibration_id)
+        calibration = self.face_to_face(run.calibration_id)
         needs = {"block p": 1, "block": 7, "wood p": 1, "wood": 7}
         block_p, block, wood_p, wood, platform_swing, receiver_swing = self._readings(
             run_id, needs | {"platform backlash": 4, "receiver backlash": 4}

@@ -65,7 +65,8 @@ def _measured(
     uneven: Unevenness | None,
 ) -> Measured:
     count, calibrations = len(runs), [run.basis.calibration_id for run in runs]
-    uneven = uneven or Unevenness(np.zeros((count, 3)), *np.zeros((2, count)), np.zeros((count, 3)))
+    none = np.zeros((count, 3))
+    uneven = uneven or Unevenness(none, none[:, 0], none[:, 0], none)
     own = {name: np.array([face._errors[name] for face in faces]) for name in names.OF_EACH_WAVE}
     own |= {names.UNEVENNESS: uneven.each_wave, names.FACE_NORMALS: uneven.from_normals}
     common = {n: np.array([face._errors[n] for face in faces]) for n in names.OF_A_CALIBRATION}
@@ -77,7 +78,6 @@ def _measured(
         np.array([results.platform_zero_deg(run.basis).error for run in runs]),
         [run.basis.alignment_id for run in runs],
     )
-    none = np.zeros((count, 3))
     sources = (
         *((name, of_each_reading(errors)) for name, errors in own.items()),
         *((name, of_calibrations(errors, calibrations)) for name, errors in common.items()),

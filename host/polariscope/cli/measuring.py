@@ -1,6 +1,7 @@
 """The commands that use an instrument. Each imports what it needs, which keeps `--help` quick."""
 
 import contextlib
+import sys
 import time
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -108,7 +109,8 @@ def measure(
     """
     from polariscope.cli.prompts import PromptingOperator
 
-    operator = PromptingOperator()
+    # A script that pipes in its answers has none ready for the glass blocks.
+    operator = PromptingOperator(asks_for_glass=bool(sys.stdin and sys.stdin.isatty()))
     measurement = polariscope.measure(
         plan,
         session,
@@ -215,7 +217,8 @@ def _report(
         elif measurement.cube:
             output.show(["", *analysis_text.cube_lines(measurement.cube)])
         elif inversion and true_gpa is not None:
-            output.show(["", *text.comparison_lines(inversion, true_gpa)])
+            compared = text.comparison_lines(inversion, true_gpa)
+            output.show([*analysis_text.budget_lines(inversion), "", *compared])
     for warning in measurement.warnings:
         operator.note(f"Warning: {warning}")
     for index, face in enumerate(measurement.faces):

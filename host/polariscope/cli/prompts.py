@@ -4,7 +4,7 @@ import sys
 
 from polariscope.acquisition.operator import Operator
 from polariscope.cli.output import clear_progress, show_progress, tell, warn
-from polariscope.display.mounting import STEPS, towards
+from polariscope.display.mounting import GLASS_STEPS, STEPS, towards
 from polariscope.display.text import face_summary
 from polariscope.elasticity.directions import direction_label
 from polariscope.elasticity.medium import DENSITY_RANGE_KG_M3
@@ -15,8 +15,10 @@ from polariscope.workflows.coring import DEPTH_RANGE_M
 
 
 class PromptingOperator(Operator):
-    def __init__(self) -> None:
-        self._warned: list[Face] = []
+    def __init__(self, asks_for_glass: bool = True) -> None:
+        self._asks_for_glass = asks_for_glass
+        self._glass_mm: dict[int, float] = {}
+        self._warned: set[tuple[object, ...]] = set()
         self._told: list[str] = []
 
     def sample_name(self) -> str:
@@ -32,6 +34,23 @@ class PromptingOperator(Operator):
 
     def part_transducers(self) -> None:
         _do("part")
+
+    def mount_reference(self, number: int) -> float | None:
+        if not self._asks_for_glass:
+            return None
+        tell(GLASS_STEPS[number])
+        known_mm = self._glass_mm.get(number)
+        otherwise = "without blocks" if known_mm is None else f"for {known_mm:g}"
+        while True:
+            try:
+                answer = _ask(f"Give its length in mm, to 0.01; or Enter alone {otherwise}:")
+            except InputError:
+                return None
+            length_mm = parse_number(answer) if answer else known_mm
+            if not answer or (length_mm is not None and _within(length_mm, LENGTH_RANGE_MM)):
+                self._glass_mm |= {number: length_mm} if length_mm else {}
+                return length_mm
+            tell("Give a number from {:g} to {:g}.".format(*LENGTH_RANGE_MM))
 
     def mount_block(self) -> None:
         _do("block")
@@ -83,9 +102,11 @@ class PromptingOperator(Operator):
         self.warn_once(face)
 
     def warn_once(self, face: Face, place: str | None = None) -> None:
-        if face not in self._warned:
-            self._warned.append(face)
-            warn(face.warnings, place or f"face {direction_label(face.direction)}")
+        """A face comes again once its sample's other faces have corrected it."""
+        keys = {text: (face.direction, face.apparent.vp_km_s, text) for text in face.warnings}
+        fresh = [text for text, key in keys.items() if key not in self._warned]
+        self._warned.update(keys.values())
+        warn(fresh, place or f"face {direction_label(face.direction)}")
 
 
 def _do(step: str) -> None:

@@ -88,7 +88,7 @@ def calibrate(
     mounting_error_deg: float = 0.5,
     json: bool = False,
 ) -> None:
-    """Find delays, zeros and backlash, and test the transducers. Needs two reference blocks.
+    """Find delays, zeros and backlash, and test the transducers. Needs wood and glass blocks.
 
     Parameters
     ----------

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterable
 
 from polariscope.display import prose
+from polariscope.display.budget import budget_sentence, budget_table
 from polariscope.display.plain import columns, printable
 from polariscope.display.tables import Table, acoustic_table, cube_tables, description_tables
 from polariscope.display.text import inversion_lines, stiffness_rows
@@ -40,7 +41,13 @@ def derived_lines(
         *prose.tensor_sentences(found, inversion, attitude_deg),
         *prose.advice_sentences(inversion),
     ]
-    return ["", *_wrapped(sentences), *_spaced(tables)]
+    return ["", *_wrapped(sentences), *_spaced(tables), *budget_lines(inversion)]
+
+
+def budget_lines(inversion: Inversion) -> list[str]:
+    if not (budget := inversion.error_budget):
+        return []
+    return [*_spaced([budget_table(budget)]), *_wrapped([budget_sentence(budget)])]
 
 
 def cube_lines(cube: Cube) -> list[str]:

@@ -19,6 +19,10 @@ STEPS = {
     "block": "Mount the isotropic block (glass or cast metal, 20 to 60 mm), with couplant.",
     "wood": "Mount the wooden block, with couplant. Point its grain at the platform's zero mark.",
 }
+GLASS_STEPS = {
+    1: "Mount the LONGER glass block, with fresh couplant on both ends.",
+    2: "Mount the SHORTER glass block, with fresh couplant on both ends.",
+}
 
 
 def towards(direction: Direction) -> str:

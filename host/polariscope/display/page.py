@@ -8,6 +8,7 @@ from importlib.resources import files
 import jinja2
 
 from polariscope.display import prose, rock_text, text
+from polariscope.display.budget import budget_sentence, budget_table
 from polariscope.display.figures.catalogue import flinn_plate, plates_of
 from polariscope.display.figures.plate import Plate
 from polariscope.display.plain import number, printable
@@ -95,6 +96,8 @@ def _sentences(finding: Finding) -> list[str]:
         sentences.append(
             f"The fit is {verdict}. It misses the velocities by {inversion.rms_percent:.2f} % rms."
         )
+        if inversion.error_budget:
+            sentences.append(budget_sentence(inversion.error_budget))
     if constants:
         sentences += prose.tensor_sentences(
             constants.description, inversion, sample.attitude_deg if sample else None
@@ -122,12 +125,14 @@ def _tables(finding: Finding) -> list[Table]:
         tables.append(
             Table(text.stiffness_rows(constants.stiffness_gpa, limits), "Stiffness in GPa.")
         )
+    if inversion and inversion.error_budget:
+        tables.append(budget_table(inversion.error_budget))
     if finding.explanation.modelled:
         tables += rock_text.model_tables(finding.explanation.modelled)
     if finding.explanation.texture:
         tables += rock_text.texture_tables(finding.explanation.texture)
     if finding.faces:
-        tables.append(text.face_table(finding.faces))
+        tables += [text.face_table(finding.faces), text.as_read_table(finding.faces)]
     if finding.description:
         tables += description_tables(
             finding.description, inversion.invariant if inversion else None

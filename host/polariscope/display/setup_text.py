@@ -44,6 +44,8 @@ def calibrated_lines(calibrated: Calibrated) -> list[str]:
     estimates = {
         "P delay, us": calibrated.delay_p_us,
         "Shear delay, us": calibrated.delay_s_us,
+        "P element, mm": calibrated.p_element_mm,
+        "Shear element, mm": calibrated.s_element_mm,
         "Receiver zero, deg": calibrated.receiver_zero_deg,
         "Platform zero, deg": calibrated.platform_zero_deg,
         "Receiver backlash, deg": calibrated.receiver_backlash_deg,
@@ -52,7 +54,7 @@ def calibrated_lines(calibrated: Calibrated) -> list[str]:
     kept = f"Stored in {printable(calibrated.file)}" if calibrated.file else "Not stored."
     return [
         f"Calibration of {calibrated.date_utc[:10]}; errors are one sigma",
-        *columns([[label, with_error(e.value, e.error, 2)] for label, e in estimates.items()]),
+        *columns([[label, with_error(e.value, e.error, 2)] for label, e in estimates.items() if e]),
         "",
         *check_lines(calibrated.checks),
         "",

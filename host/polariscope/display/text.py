@@ -12,7 +12,7 @@ from polariscope.display.tables import Table
 from polariscope.elasticity.directions import direction_label
 from polariscope.elasticity.voigt import COLUMNS, CONSTANT_NAMES, ROWS
 from polariscope.inversion.constants import Inversion
-from polariscope.signals.face import Face
+from polariscope.signals.face import Face, FaceValues
 from polariscope.signals.polarigram import Polarigram, PolarigramFit
 from polariscope.workflows.measuring import Measurement
 
@@ -32,7 +32,7 @@ def measurement_lines(measurement: Measurement, braille: bool) -> list[str]:
         f"{printable(measurement.name)}{origin}: {len(faces)} face{'s' * (len(faces) > 1)} "
         f"at {shown.frequency_mhz:g} MHz, {minutes:.1f} minutes of bench time",
         "",
-        *(face_details(shown) if len(faces) == 1 else face_table(faces).lines()),
+        *(face_details(shown) if len(faces) == 1 else _face_tables(faces)),
         "",
         *_face_drawing(shown, braille),
     ]
@@ -125,7 +125,7 @@ def _core_lines(measurement: Measurement) -> list[str]:
     rows = [
         [
             number(piece.depth_m, 3) + ("" if face.reliable else " !"),
-            *(number(value, 3) for value in (face.vp_km_s, face.vs_fast_km_s, face.vs_slow_km_s)),
+            *_velocities(face),
             number(splitting_percent(face.vs_fast_km_s, face.vs_slow_km_s), 1),
             number(face.fast_deg, 1),
             number(piece.fast_azimuth_deg, 0),
@@ -169,6 +169,8 @@ def face_details(face: Face) -> list[str]:
             ("Dichroism", with_error(face.dichroism, face.dichroism_error, 3)),
             ("Most passes at, deg", number(face.dichroism_deg, 0)),
             ("Depolarisation", with_error(face.depolarisation, face.depolarisation_error, 3)),
+            ("Q of P, fast, slow", ", ".join(_qualities(face, errors=False))),
+            ("As read, km/s", ", ".join(_velocities(face.apparent))),
         ),
         "Errors are one sigma." + ("" if face.reliable else " This face is UNRELIABLE."),
     ]
@@ -194,6 +196,38 @@ def face_table(faces: Sequence[Face]) -> Table:
         [header, *([cell.replace(" +-", "+-") for cell in row] for row in rows)],
         f"One sigma. Lag is in degrees; Dich is dichroism, Dep depolarisation.{flagged}",
     )
+
+
+def as_read_table(faces: Sequence[Face]) -> Table:
+    rows = [
+        [
+            direction_label(face.direction),
+            *_velocities(face.apparent),
+            number(face.apparent.fast_deg, 1),
+            number(face.apparent.dichroism, 2),
+            *_qualities(face, errors=True),
+        ]
+        for face in faces
+    ]
+    header = ["Read", "Vp", "Vs fast", "Vs slow", "Fast deg", "Dich", "Qp", "Qs fast", "Qs slow"]
+    return Table([header, *rows], "As read, before the beam and films are undone. Q is corrected.")
+
+
+def _face_tables(faces: Sequence[Face]) -> list[str]:
+    return [*face_table(faces).lines(), "", *as_read_table(faces).lines()]
+
+
+def _velocities(values: FaceValues) -> list[str]:
+    return [number(each, 3) for each in (values.vp_km_s, values.vs_fast_km_s, values.vs_slow_km_s)]
+
+
+def _qualities(face: Face, errors: bool) -> list[str]:
+    pairs = (
+        (face.qp, face.qp_error),
+        (face.qs_fast, face.qs_fast_error),
+        (face.qs_slow, face.qs_slow_error),
+    )
+    return [with_error(q, error if errors else None, 0).replace(" +-", "+-") for q, error in pairs]
 
 
 def _face_drawing(face: Face, braille: bool) -> list[str]:

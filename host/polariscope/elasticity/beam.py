@@ -111,7 +111,7 @@ class Beam:
             dual, strain = self._dual_strain[:, waves][:, m], self._strain[:, waves][:, n]
             strains = (dual[:, :, None] * strain[:, None]).reshape(-1, 36)
             slopes -= (kernel[:, None] * dyads).reshape(len(slopes), -1) @ strains
-        by_constants = (slopes @ _TO_CONSTANTS).T.reshape(21, len(angular), size, size)
+        by_constants = np.asarray(slopes @ _TO_CONSTANTS, complex).T.reshape(21, -1, size, size)
         return self._summed(kind, weights, every), self._summed(kind, by_size, every), by_constants
 
     def _waves(self, kind: Kind) -> slice:

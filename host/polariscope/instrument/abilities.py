@@ -126,4 +126,6 @@ def _is_sound(name: str, kind: object, value: Any) -> bool:
     if kind is int:
         lowest, highest = _RANGES.get(name, (1, 2**31 - 1))
         return type(value) is int and lowest <= value <= highest
-    return type(value) is {Travel: dict, bool | None: bool}.get(kind, kind)
+    if kind == bool | None:
+        return type(value) is bool
+    return type(value) is (dict if kind is Travel else kind)

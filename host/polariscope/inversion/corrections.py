@@ -10,7 +10,7 @@ from polariscope.elasticity.directions import line_angle
 from polariscope.inversion.face_tensor import FaceData, PlaneWaves
 from polariscope.inversion.fitted_faces import FittedFace
 from polariscope.signals.calibration import Elements
-from polariscope.signals.diffraction import anisotropy_of, corrected_alone
+from polariscope.signals.diffraction import LoneFace, anisotropy_of, askew_of, corrected_alone
 from polariscope.signals.error_sources import BEAM, ELEMENT_SIZE
 from polariscope.signals.face import Absorption, Placement, Shear
 from polariscope.signals.face_waves import FaceWaves
@@ -22,6 +22,7 @@ Fitter = Callable[[Sequence[FaceData]], list[FittedFace] | None]
 FEWEST_FACES = 7  # with shear waves; fewer leave the tensor open
 _FITS_WITHIN = 0.35  # of a waveform; a beam that leaves more has not explained it
 _USUAL_Q = 50
+_CUBE = {(1, 0, 0), (0, 1, 0), (0, 0, 1)}
 _NO_TENSOR = (
     "no one tensor's beams explain the faces' waveforms, so each face is corrected alone, with "
     "wide errors; try a shorter sample, wider elements or a lower frequency"
@@ -42,7 +43,13 @@ def corrected_waves(faces: Sequence[MountedFace], fit: Fitter | None) -> list[Wa
     found = [face.waves.less_films(*face.as_read) for face in faces]
     lengths_mm = [face.placement.length_mm for face in faces]
     anisotropy = anisotropy_of([(*w, mm) for w, mm in zip(found, lengths_mm, strict=True)])
-    found = [_alone(face, waves, anisotropy) for face, waves in zip(faces, found, strict=True)]
+    by_direction = {
+        face.placement.direction: shear for face, (_, shear) in zip(faces, found, strict=True)
+    }
+    askew = askew_of([*by_direction.values()]) if by_direction.keys() == _CUBE else 1.0
+    found = [
+        _alone(face, waves, anisotropy, askew) for face, waves in zip(faces, found, strict=True)
+    ]
     data = list(map(_face_data, faces, found))
     with_shear = sum(np.isfinite(each.start.times_us).all() for each in data)
     if not (fit and with_shear >= FEWEST_FACES and any(each.p or each.shear for each in data)):
@@ -52,14 +59,13 @@ def corrected_waves(faces: Sequence[MountedFace], fit: Fitter | None) -> list[Wa
     return [(p, replace(shear, notes=(*shear.notes, _NO_TENSOR))) for p, shear in found]
 
 
-def _alone(face: MountedFace, waves: Waves, anisotropy: float) -> Waves:
+def _alone(face: MountedFace, waves: Waves, anisotropy: float, askew: float) -> Waves:
     if face.elements is None:
         return waves
     length_mm, frequency_mhz = face.placement.length_mm, face.waves.record.frequency_mhz
     first_breaks = face.waves.wavelets is None
-    return corrected_alone(
-        *waves, face.elements, length_mm, frequency_mhz, anisotropy, first_breaks
-    )
+    alone = LoneFace(length_mm, frequency_mhz, face.elements, anisotropy, askew, first_breaks)
+    return corrected_alone(*waves, alone)
 
 
 def _face_data(face: MountedFace, alone: Waves) -> FaceData:

@@ -87,6 +87,8 @@ def _absorber(faces: Sequence[Face]) -> dict[str, Any] | None:
     low, *high = map(int, np.argsort(dichroism))
     if dichroism.max() < _HIGH_DICHROISM:
         return {"kind": "none", "axis": None}
+    if dichroism[high[1]] < 2 * (faces[high[1]].dichroism_error or 0):
+        return None  # a beam that missed the receiver may have caused it
     if dichroism[high[0]] >= max(_HIGH_DICHROISM, _HIGH_OVER_LOW * dichroism[low]):
         along = [abs(_line(i, faces[i].dichroism_deg or 0.0)[low]) for i in high]
         if min(along) > np.cos(np.radians(_ALONG_WITHIN_DEG)):

@@ -6,7 +6,7 @@ Near a fitted tensor the m readings y, in sigmas, are Gaussian with the covarian
 
 where J, (m, 21), holds the slopes by the constants. The four patterns are each velocity straying
 alone, a face's three together, its lines turning, and its normal being miscut. Their sizes theta
-are unknown. We weigh many draws of them by the likelihood of y (Bayesian variance components).
+are unknown. We weigh a grid of trials by the likelihood of y (Bayesian variance components).
 """
 
 from dataclasses import dataclass, replace
@@ -29,7 +29,21 @@ from polariscope.inversion.starts import starting_moduli
 # Any size between these is as likely as another, in its log. Few rocks lie above: the median of 34
 # published samples is 1.3 % (Prodaivoda and others 2011).
 _LEAST, _ORDINARY, _MOST = 0.0001, 0.02, 0.1
-_DRAWS = 300
+_SIZES = 30
+# The shares of the variance that each pattern may have.
+_MIXTURES = np.array(
+    [
+        [1, 0, 0, 0],
+        [1, 0, 0.1, 0],
+        [1, 0, 1, 0],
+        [1, 1, 0, 0],
+        [1, 1, 0.5, 0.5],
+        [1, 0, 0.1, 1],
+        [0.1, 1, 0, 0],
+        [0.1, 0, 0.1, 1],
+        [0.1, 0, 1, 0],
+    ]
+)
 _EVIDENT = 3.0  # the log of the odds
 _STARTS = 4
 _ROUGH_ERROR, _ROUGH_ERROR_DEG = 0.005, 2.0  # weights for the fit that the slopes are taken at
@@ -57,7 +71,7 @@ class Unevenness(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Weighed:
-    """For each draw of the four sizes."""
+    """For each trial of the four sizes."""
 
     sizes: Floats  # (d, 4)
     log_odds: Floats  # (d,): its prior and the likelihood of the readings
@@ -66,7 +80,7 @@ class Weighed:
 
     @property
     def is_evident(self) -> bool:
-        """Whether the readings ask for any unevenness at all. The first draw has next to none."""
+        """Whether the readings ask for any unevenness at all. The first trial has next to none."""
         return bool(self.log_odds.max() - self.log_odds[0] > _EVIDENT)
 
 
@@ -111,7 +125,7 @@ def weighed(observations: Observations, misfit: Misfit, moduli: Floats) -> Weigh
         [np.eye(len(residual)), shared, _PLAUSIBLE_SHARE * misfit.prior_sigma * slope.T]
     )
     patterns = [misfit.in_sigmas(each) for each in _patterns(misfit, moduli).sources()]
-    sizes, log_prior = _draws()
+    sizes, log_prior = _trials()
     covariance = known.T @ known + np.tensordot(sizes**2, [each.T @ each for each in patterns], 1)
     precision = np.linalg.inv(covariance)
     pull = precision @ readings
@@ -131,8 +145,8 @@ def _patterns(misfit: Misfit, moduli: Floats) -> Unevenness:
 
 
 @cache
-def _draws() -> tuple[Floats, Floats]:
+def _trials() -> tuple[Floats, Floats]:
     """Return (d, 4) sizes, and the log of each one's prior weight."""
-    whole = np.geomspace(_LEAST, _MOST, _DRAWS)
-    shares = np.random.default_rng(SEED).dirichlet([1.0, 0.5, 0.5, 0.5], _DRAWS)
+    whole = np.repeat(np.geomspace(_LEAST, _MOST, _SIZES), len(_MIXTURES))
+    shares = np.tile(_MIXTURES / _MIXTURES.sum(axis=1, keepdims=True), (_SIZES, 1))
     return whole[:, None] * np.sqrt(shares), -3 * np.log(np.maximum(whole / _ORDINARY, 1))

@@ -120,9 +120,11 @@ def _stepped(found: WaveformFit, faces: Sequence[FaceData], isotropic: Floats) -
     )
     values, axes = np.linalg.eigh(symmetric_matrix(constants + step) * KELVIN_FACTORS)
     stable = axes * np.maximum(values, _SOFTEST * isotropic[5, 5]) @ axes.T / KELVIN_FACTORS
-    waves = [t.waves(*each) for t, *each in zip(tensors, found.waves, by_shape @ step, strict=True)]
+    moved = [
+        tensor.waves(found.waves[row], by_shape[row] @ step) for row, tensor in enumerate(tensors)
+    ]
     sigmas = float(np.abs(step / np.sqrt(covariance.diagonal())).max())
-    return WaveformFit(stable, covariance, waves, found.fits, scatter, sigmas)
+    return WaveformFit(stable, covariance, moved, found.fits, scatter, sigmas)
 
 
 def _robust_step(
@@ -137,4 +139,4 @@ def _robust_step(
         free = np.maximum(1 - weights * np.vecdot(slopes @ covariance, slopes), 0.05)
         extra = max(float(np.median(left**2 / free / _MEDIAN_SQUARE - variances)), 0)
         weights = (_FREEDOM + 1) / (_FREEDOM * (variances + extra) + left**2)
-    return step, covariance, extra**0.5
+    return step, np.asarray(covariance, float), extra**0.5

@@ -154,7 +154,7 @@ def _weighed(priors: Floats, curvature: Floats, pull: Floats) -> tuple[Floats, F
     """Return the log likelihood of the records under each prior, and each posterior covariance."""
     size = priors.shape[1]
     widened = np.eye(size) + priors @ curvature[:size, :size]
-    covariances, own = np.linalg.solve(widened, priors), pull[:size]
+    covariances, own = np.asarray(np.linalg.solve(widened, priors), float), pull[:size]
     return (covariances @ own @ own - np.linalg.slogdet(widened)[1]) / 2, covariances
 
 

@@ -264,7 +264,8 @@ def _doubts(p: Arrival, shear: Shear, length_mm: float) -> list[str]:
         elif any(wave.doubtful for wave in waves):
             doubts.append(
                 f"{name} is weak or unlike the calibration pulse, so its time may be a cycle out; "
-                "recouple the sample, or try a lower frequency"
+                "recouple the sample, or try a lower frequency. If its beam missed the receiver, "
+                "all nine faces together can still time it"
             )
     if not found:
         doubts.append("no shear wave came through; recouple the sample, or try a lower frequency")

@@ -7,7 +7,7 @@ import numpy as np
 
 from polariscope.arrays import Floats
 from polariscope.signals.by_hand import p_by_hand, shear_by_hand
-from polariscope.signals.calibration import Calibration, TypedDelays
+from polariscope.signals.calibration import IDEAL_DELAY_ERROR_US, Calibration, TypedDelays
 from polariscope.signals.classic import shear_by_sweeps, with_sweeps
 from polariscope.signals.face import Shear
 from polariscope.signals.fast import shear_by_rotation
@@ -20,6 +20,7 @@ from polariscope.signals.timing import Arrival
 from polariscope.signals.travel_times import time_p
 from polariscope.signals.wavelets import Wavelets, wavelets_of
 
+_SECOND_FILM_US = 0.02  # an estimate of what delays typed face to face leave out
 _STILL_COUPLED = 0.5  # of the strongest P record
 
 
@@ -45,7 +46,8 @@ def imported_waves(
 ) -> FaceWaves:
     p = p_by_hand(record, delays, length_mm)
     shear, time_us, _ = shear_by_hand(shear_records, delays, p)
-    films = film_delays(None, delays.as_calibration(record.frequency_mhz), length_mm / p.time_us)
+    film = FilmDelay(error_us=_SECOND_FILM_US, shared_error_us=IDEAL_DELAY_ERROR_US)
+    films = film, film
     return FaceWaves(record, p, shear, time_us, films)
 
 

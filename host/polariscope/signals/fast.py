@@ -54,8 +54,8 @@ def shear_by_rotation(
     )
     if abs(skew_deg) > _SKEW_FROM_TILT_DEG and first and second:
         skew_note = (
-            f"the two lines miss a right angle by {2 * abs(skew_deg):.0f} degrees, as an absorber "
-            "oblique to them would cause; their mean is given"
+            f"the two lines miss a right angle by {2 * abs(skew_deg):.0f} degrees, as a drifting "
+            "beam or an oblique absorber would cause; their mean is given"
         )
         skew_deg = 0.0
     if response.set_aside:

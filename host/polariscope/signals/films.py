@@ -24,11 +24,12 @@ from polariscope.signals.reading import Reading, at_unit_gain
 STANDARD_AGE_S = 45.0  # from the first record; mountings are compared at this age
 MOUNTINGS_DIFFER = 0.2  # one sigma of the log of the delay
 # The rest are estimates. Errors are one sigma of the log of the delay.
-_GAUGE_ERROR = 0.03
+_GAUGE_ERROR = 0.025
 _GAIN_SCATTERS = np.geomspace(0.004, 0.4, 9)[:, None, None]
 _OFF_THE_CURVE = 0.005  # of the log gain at the standard age; it grows quickly with thickness
 _BY_DRIFT_ALONE = 0.9  # a film's delay is about as large as its drift
 _LEAST_DELAY_US = 0.002
+_LEAST_DRIFT_US = 0.008  # films that thin by less cannot be gauged
 _UNGAUGED_US, _UNGAUGED_ERROR = 0.06, 0.5  # of one film, when no drift was recorded
 _SHEAR_OVER_P = 0.4  # the usual ratio of the changes of their delays
 _FEWEST_RECORDS = 4
@@ -104,7 +105,7 @@ def gauge(
     trials = np.linspace(np.log(_LEAST_DELAY_US / 4), np.log(count * 1.2 / angular), 500)
     expected = math.log(np.ptp(p.delays_us) + _LEAST_DELAY_US)
     log_odds = -(((trials - expected) / _BY_DRIFT_ALONE) ** 2) / 2
-    if drift is None:
+    if drift is None or np.ptp(p.delays_us) < _LEAST_DRIFT_US:
         return Film(*_summary(trials, log_odds), count, -standard_us)
 
     phases = angular * (np.exp(trials)[:, None] + changes_us) / count

@@ -33,8 +33,8 @@ _LEAST_RATIO = 1.25  # of the two lengths
 _AGREES_WITHIN_PERIODS = 0.2  # of the face-to-face delay, beyond the films' own
 _SIZES = np.linspace(-0.8, 0.5, 53)  # logs of the elements' true size over the stated one
 # Estimates of one sigma: how unlike a uniform disc an element is, and rock's films unlike glass's.
-_SHAPE_ERROR = 0.03
-_FILMS_UNLIKE = 0.03
+_SHAPE_ERROR = 0.02
+_FILMS_UNLIKE = 0.02
 _SIZE_KNOWN_FROM = 4  # degrees of freedom in the comparison of two wavelets
 
 
@@ -208,7 +208,7 @@ class _Beams:
         self._beam = Beam(moduli, 1.0, radius_mm, drive_mhz, isotropic=True)
 
     def over_plane(self, length_mm: float, radius_mm: float, frequency_mhz: Floats) -> Complexes:
-        angular = 2 * np.pi * frequency_mhz + 0j
+        angular = (2 * np.pi * frequency_mhz).astype(complex)
         matrices = self._beam.of_length(length_mm).transfer(self._kind, angular, radius_mm)
         plane = 2 / self._velocity_km_s * np.exp(-1j * angular * length_mm / self._velocity_km_s)
         return np.asarray(matrices.diagonal(axis1=1, axis2=2).mean(axis=1) / plane)

@@ -29,7 +29,7 @@ class Arrival:
     error_us: float  # one sigma, from noise and misfit
     doubtful: bool  # it may be a cycle out, or several waves at once
     fitted: Floats  # the wave alone
-    attenuation_us: float  # t*
+    attenuation_us: float  # t*; a spreading beam favours high frequencies, and may make it negative
     cause: str = ""  # of the doubt, for a wave that was picked and not fitted
     attenuation_error_us: float = np.inf
     # Further errors of the time, one sigma, by their sources in the error budget.
@@ -147,7 +147,7 @@ def find_arrival(
         error_us=max(error_us, period_us / 2, float(fit.x[1])) if doubtful else error_us,
         doubtful=doubtful,
         fitted=delays.waves(spectrum(fit.x)),
-        attenuation_us=max(float(fit.x[1]), 0),
+        attenuation_us=float(fit.x[1]),
         attenuation_error_us=float(np.sqrt(covariance[1, 1])),
     )
 
@@ -155,7 +155,7 @@ def find_arrival(
 def precursor_shapes(p_arrival: Arrival, shear_pulse: Pulse, points: int) -> Floats:
     """Return (2, points): the P wave as the shear elements pass it, in two phases."""
     delays = _Delays(shear_pulse, points)
-    spectrum = delays.spectrum(p_arrival.time_us, p_arrival.attenuation_us)
+    spectrum = delays.spectrum(p_arrival.time_us, max(p_arrival.attenuation_us, 0))
     shapes = delays.waves(np.array([spectrum, 1j * spectrum]))
     return np.asarray(shapes / np.abs(shapes).max())
 

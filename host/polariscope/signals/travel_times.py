@@ -54,7 +54,7 @@ def _fitted_or_picked(
         return fitted
     picked_us = onset.time_us - pulse.delay_us
     # Loss spreads a pulse, so its first break runs ahead of its phase.
-    if fitted.time_us - picked_us < reach_us + _SPREAD_BY_LOSS * fitted.attenuation_us:
+    if fitted.time_us - picked_us < reach_us + _SPREAD_BY_LOSS * max(fitted.attenuation_us, 0):
         return fitted
     again = fit(earliest_us=max(picked_us - reach_us, earliest_us), latest_us=picked_us + reach_us)
     if again and not again.doubtful:

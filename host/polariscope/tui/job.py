@@ -15,6 +15,7 @@ from polariscope.display.mounting import STEPS
 from polariscope.errors import InstrumentError, LinkLost, PolariscopeError, Stopped
 from polariscope.signals.face import Face
 from polariscope.signals.reading import Reading
+from polariscope.workflows.connecting import SIMULATED_GLASS_MM
 from polariscope.workflows.station import Station
 
 _RETRY_S = 0.5
@@ -24,11 +25,13 @@ _ENOUGH_TO_JUDGE = 0.15  # of a face
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """A step to do, or else a face to mount. A piece of core has a depth."""
+    """A step to do, a glass block to mount, or else a face. A piece of core has a depth."""
 
     step: str | None = None
     direction: Direction = CORE_AXIS
     depth_m: float | None = None
+    glass: int | None = None
+    known_mm: float | None = None  # that block's length, from when it was last mounted
 
 
 class Job(Operator):
@@ -51,6 +54,9 @@ class Job(Operator):
         self._answer_still_true: Any = None
         self._watcher = FaceWatcher(None, 0)
         self._face_started_s = self._face_took_s = 0.0
+        self._glass_mm: dict[int, float | None] = (
+            {**SIMULATED_GLASS_MM} if station.source.rock else {}
+        )
         self.thread = threading.Thread(target=self._run, args=(work, after), daemon=True)
 
     @property
@@ -77,6 +83,13 @@ class Job(Operator):
 
     def part_transducers(self) -> None:
         self._do("part")
+
+    def mount_reference(self, number: int) -> float | None:
+        self.mounted = self._answer_still_true = self.coupling = None
+        self._watcher = FaceWatcher(None, 0)
+        request = Request(glass=number, known_mm=self._glass_mm.get(number))
+        self._glass_mm[number] = self._ask(request, lambda: None)[1]
+        return self._glass_mm[number]
 
     def mount_block(self) -> None:
         self._do("block")

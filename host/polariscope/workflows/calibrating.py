@@ -34,6 +34,10 @@ class Calibrated:
     receiver_backlash_deg: Estimate
     platform_backlash_deg: Estimate
     checks: tuple[Check, ...]
+    p_element_mm: Estimate | None
+    """The diameter that the glass blocks show; None without them."""
+    s_element_mm: Estimate | None
+    warnings: tuple[str, ...]
 
 
 def calibrate(
@@ -66,10 +70,19 @@ def calibrate_into(
     results = Results(file)
     bench = Bench(instrument, operator, file, results, None)
     bench.home()
-    run = bench.align(bench.find_delays(), mounting_error_deg)
+    run = bench.align(bench.find_delays(through_glass=False), mounting_error_deg)
+    bench.measure_glass(run.calibration_id)
+    warnings = results.delay_warnings(run.calibration_id)
+    for warning in warnings:
+        operator.note(f"Warning: {warning}")
     delays, alignment = results.calibration(run.calibration_id), results.alignment(run.id)
     checks = acceptance_checks(alignment, instrument.abilities)
     onset_error_us = _ONSET_WITHIN_PERIODS / delays.p.frequency_mhz
+    p_element_mm, s_element_mm = (
+        [Estimate(2 * each.radius_mm, 2 * each.radius_mm * each.error) for each in delays.elements]
+        if delays.elements and delays.on_blocks
+        else [None, None]
+    )
     return Calibrated(
         ok=all(check.status == "pass" for check in checks),
         date_utc=run.finished.isoformat(),
@@ -81,4 +94,7 @@ def calibrate_into(
         receiver_backlash_deg=alignment.receiver_backlash_deg,
         platform_backlash_deg=alignment.platform_backlash_deg,
         checks=checks,
+        p_element_mm=p_element_mm,
+        s_element_mm=s_element_mm,
+        warnings=tuple(warnings),
     )

@@ -14,7 +14,7 @@ from polariscope.simulator.settings import Rock
 from polariscope.workflows.checking import check_choice
 from polariscope.workflows.simulating import load_rock, start_simulator
 
-_REFERENCE_LENGTHS_MM = {1: 50.0, 2: 20.0}
+SIMULATED_GLASS_MM = {1: 50.0, 2: 20.0}
 
 
 class Source:
@@ -75,7 +75,7 @@ class _AutomaticOperator(Operator):
     part_transducers = mount_block = mount_wood = join_transducers
 
     def mount_reference(self, number: int) -> float:
-        return _REFERENCE_LENGTHS_MM[number]
+        return SIMULATED_GLASS_MM[number]
 
     def mount(self, sample: str, direction: tuple[int, int, int]) -> float:
         return self._length_mm

@@ -43,6 +43,9 @@ class Run(Page):
     ABOUT = """
     Do what the screen asks, then press Enter. Keep your hands clear while the bench turns.
 
+    Calibration asks twice for each of two blocks of one glass, so that the delays include both
+    films of couplant. Without them it still works, with wider limits.
+
     The drawing shows the sample from the front. The coupling meter listens to the P wave; wait
     for SETTLED. In the live view, P and S mark the picks, and L the symmetry lines.
     """
@@ -126,11 +129,13 @@ class Run(Page):
             self._message(request.step, "", "Then press Enter.")
         elif request:
             self._switch("mounting")
-            if request is not self._asked:
-                length_mm = self.proposed_length_mm(request.direction)
-                self.query_one(Mounting).ask(request, self.plan, length_mm)
+            mounting = self.query_one(Mounting)
+            if request is not self._asked and request.glass:
+                mounting.ask_for_glass(request.glass, request.known_mm)
+            elif request is not self._asked:
+                mounting.ask(request, self.plan, self.proposed_length_mm(request.direction))
                 self.asked(request)
-            self.query_one(Mounting).show_coupling(job.coupling)
+            mounting.show_coupling(job.coupling)
         elif job.task in ("Connecting", "Homing", "Checking"):
             self._message(f"{job.task}...", "", "Keep your hands clear. Esc stops the bench.")
         else:

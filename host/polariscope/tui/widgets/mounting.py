@@ -7,7 +7,7 @@ from textual.containers import Container, Horizontal, Vertical
 from textual.widgets import Label
 
 from polariscope.acquisition.coupling import Coupling
-from polariscope.display.mounting import draw_mounting, front_face, towards
+from polariscope.display.mounting import GLASS_STEPS, draw_mounting, front_face, towards
 from polariscope.elasticity.directions import direction_label
 from polariscope.signals.face import LENGTH_RANGE_MM
 from polariscope.tui.job import Request
@@ -20,6 +20,8 @@ _METER_DB, _METER_CELLS = (-80, -10), 14
 
 
 class Mounting(Container):
+    _is_glass = False
+
     def compose(self) -> ComposeResult:
         yield Figure()
         with Vertical():
@@ -49,16 +51,31 @@ class Mounting(Container):
         )
         if plan == "core":
             steps = ("Deeper end UP; reference", "line at the zero mark.")
+        self._show(steps, request.depth_m, length_mm, is_glass=False)
+
+    def ask_for_glass(self, number: int, length_mm: float | None) -> None:
+        steps = (
+            *("Calibration", "", GLASS_STEPS[number], ""),
+            *("Type its length, to 0.01 mm, and press Enter.", ""),
+            "Without such blocks, leave it empty: the limits will be wider.",
+        )
+        self._show(steps, None, length_mm, is_glass=True)
+
+    def _show(
+        self, steps: tuple[str, ...], depth_m: float | None, length_mm: float | None, is_glass: bool
+    ) -> None:
+        self._is_glass = is_glass
+        self.query_one(Figure).display = self.query_one("#meter").display = not is_glass
         self.query_one("#how", Words).say(*steps)
-        self.query_one("#depth-row").display = request.depth_m is not None
-        self.query_one("#depth", NumberField).propose(request.depth_m)
+        self.query_one("#depth-row").display = depth_m is not None
+        self.query_one("#depth", NumberField).propose(depth_m)
         self.query_one("#length", NumberField).propose(length_mm)
         self.query_one("#length").focus()
 
-    def answer(self) -> tuple[float | None, float] | str:
+    def answer(self) -> tuple[float | None, float | None] | str:
         """Return the depth and the length, or what is wrong with them."""
         depth, length = self.query(NumberField)
-        if length.number is None:
+        if length.number is None and (length.problem or not self._is_glass):
             return length.problem or "Type the length between the two faces, in mm"
         if self.query_one("#depth-row").display and depth.number is None:
             return depth.problem or "Type the depth, in m"
