@@ -1,10 +1,14 @@
 """The firmware and a host joined in memory, with no thread and no socket."""
 
+import atexit
 import json
+import tempfile
 import time
+import zlib
+from functools import cache
 from pathlib import Path
 
-from polariscope import Operator
+from polariscope import Medium, Operator
 from polariscope.files.text import locate
 from polariscope.instrument.driver import Instrument
 from polariscope.instrument.link import Link
@@ -53,11 +57,24 @@ def quick(settings):
     return settings | {"bench": {"ideal": True} | settings.get("bench", {})}
 
 
-def ideal_example(folder, name):
-    """Write a copy of an example rock that lies on the ideal bench."""
-    path = Path(folder, f"{name}.json")
-    path.write_text(json.dumps(quick(json.loads(locate(f"example:{name}").read_text()))))
-    return path
+@cache
+def _scratch():
+    folder = tempfile.TemporaryDirectory()
+    atexit.register(folder.cleanup)
+    return folder
+
+
+def ideal(rock):
+    """Return a file that puts an example, or a Medium, on the ideal bench, which is far quicker."""
+    if isinstance(rock, Medium):
+        content = {"name": "rock", "density_kg_m3": rock.density_kg_m3}
+        content["stiffness_gpa"] = rock.stiffness_gpa.tolist()
+    else:
+        content = json.loads(locate(rock).read_text())
+    text = json.dumps(quick(content))
+    path = Path(_scratch().name, f"{zlib.crc32(text.encode())}.json")
+    path.write_text(text)
+    return str(path)
 
 
 class _BoardEnd:

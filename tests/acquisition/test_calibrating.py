@@ -8,7 +8,7 @@ import pytest
 import polariscope
 from polariscope import InstrumentError, Medium
 from polariscope.simulator.acoustics import Mounting
-from tests.bench import Hands, lagging
+from tests.bench import Hands, ideal, lagging
 from tests.rocks import angle_between, random_rock
 
 CROOKED = {"platform_zero_deg": 7, "receiver_zero_deg": -3, "backlash_deg": 0.6}
@@ -94,7 +94,7 @@ def test_a_crooked_simulated_bench_aligns_itself_and_gives_true_constants(rock_f
 def test_the_time_stamp_build_gives_every_constant_within_2_gpa(session):
     stiffness, density = random_rock(np.random.default_rng(8))
     found = polariscope.measure(
-        "nine", session, sim=Medium(stiffness, density), seed=8, front_end="timestamp"
+        "nine", session, sim=ideal(Medium(stiffness, density)), seed=8, front_end="timestamp"
     ).inversion
     error = np.abs(found.stiffness_gpa - stiffness)
     assert error.max() < 2
@@ -105,7 +105,9 @@ def test_the_time_stamp_build_gives_every_constant_within_2_gpa(session):
 def test_one_reversed_axis_is_caught(monkeypatch, platform, receiver):
     signal = Mounting.signal
     monkeypatch.setattr(
-        Mounting, "signal", lambda self, wave, a, b: signal(self, wave, platform * a, receiver * b)
+        Mounting,
+        "signal",
+        lambda self, wave, a, b, age: signal(self, wave, platform * a, receiver * b, age),
     )
     with pytest.raises(InstrumentError, match="wrong way"):
-        polariscope.calibrate(sim="example:kola-gneiss", seed=1)
+        polariscope.calibrate(sim=ideal("example:kola-gneiss"), seed=1)

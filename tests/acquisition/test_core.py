@@ -6,14 +6,14 @@ import polariscope
 from polariscope import InputError
 from polariscope.elasticity.geography import azimuth_deg
 from polariscope.signals.sample_checks import density_by_immersion, volume_mm3
-from tests.bench import lagging
+from tests.bench import ideal, lagging
 from tests.rocks import NINE
 
 CORE = ("measure", "--plan", "core")
 
 
 def test_the_simulated_borehole_is_logged_and_a_longer_run_carries_on(run, session):
-    flags = (*CORE, "--sim", "example:borehole", "--session", session, "--seed", 1, "--json")
+    flags = (*CORE, "--sim", ideal("example:borehole"), "--session", session, "--seed", 1, "--json")
     first = json.loads(run(*flags, "--step-m", 2, "--pieces", 2)[1])["faces"]
     faces = json.loads(run(*flags, "--pieces", 4)[1])["faces"]
     assert faces[:2] == first
@@ -26,7 +26,7 @@ def test_the_simulated_borehole_is_logged_and_a_longer_run_carries_on(run, sessi
 
 
 def test_a_person_logs_core_at_the_prompt(run, session):
-    with polariscope.simulate("example:borehole", seed=1) as simulator:
+    with polariscope.simulate(ideal("example:borehole"), seed=1) as simulator:
         flags = (*CORE, "--port", simulator.port, "--session", session, "--sample", "B", "--json")
         typed = "\n\n40\nforty\n104,5 40,0\n40\nq\n"
         status, out, err = run(*flags, "--depth-m", 100, "--step-m", 0.25, typed=typed)

@@ -67,12 +67,31 @@ def test_dichroism_and_its_direction_are_recovered(measured, procedure):
 
 
 @both_procedures
-def test_crossed_layers_depolarise_and_the_face_is_flagged(measured, procedure):
+def test_crossed_layers_depolarise_and_that_is_a_finding(measured, procedure):
     face = measured(lagging(0.5), procedure, layers=[{}, {"turn_deg": 45}], q=1e6)
     # Two quarter-wave plates at 45 degrees leave a twist of sin(45)**2, less any leakage.
     assert face.depolarisation == pytest.approx(0.5, abs=0.07)
-    assert not face.reliable
+    assert face.reliable
+    assert face.warnings[0].startswith("depolarisation is 0.")
     assert face.fast_deg is None
+    for found, error, true in [
+        (face.vs_fast_km_s, face.vs_fast_error_km_s, 3.4),
+        (face.vs_slow_km_s, face.vs_slow_error_km_s, 40 / (40 / 3.4 + 0.5)),
+    ]:
+        assert abs(found - true) < 2 * error < 0.1
+
+
+@pytest.mark.parametrize(("turn_deg", "floor"), [(15, 0.243), (30, 0.421)])
+def test_the_crossed_floor_of_two_layers_meets_its_closed_form(measured, turn_deg, floor):
+    layers = [{}, {"turn_deg": turn_deg}]
+    face = measured(lagging(2 * 88.4 / 360), layers=layers, q=1e6, bench={"pulse_cycles": 10})
+    assert face.depolarisation == pytest.approx(floor, abs=0.015)
+
+
+@both_procedures
+def test_an_absorber_off_the_lines_is_no_depolarisation(measured, procedure):
+    face = measured(lagging(0.3), procedure, dichroism=0.5, dichroism_deg=62, q=1e6)
+    assert face.depolarisation < 0.02
 
 
 def test_lines_that_miss_a_right_angle_are_not_forced_to_one(measured):

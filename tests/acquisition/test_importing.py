@@ -16,6 +16,7 @@ from polariscope.files.tensors.tensor import read_tensor
 from polariscope.files.text import locate
 from polariscope.signals.reading import at_unit_gain
 from polariscope.workflows.importing import import_face
+from tests.bench import ideal
 from tests.records import write_face
 from tests.tui.user import at_the_keyboard, opened
 
@@ -88,11 +89,11 @@ def test_the_session_keeps_the_records_in_volts_and_its_picks_can_be_moved(run, 
         (stored,) = file.faces(file.sample("A")).values()
         kept = at_unit_gain(file.readings(stored.id)["p"][0])
         np.testing.assert_allclose(kept, written - np.median(written), atol=1e-4)
-        assert Results(file).face(stored).vp_km_s == face["vp_km_s"]
+        assert Results(file).faces([stored])[0].vp_km_s == face["vp_km_s"]
         assert Results(file).picks(stored)[0].onset_us == pytest.approx(40 / 5.8 + 0.5, abs=0.05)
         file.correct(stored, "p", 8.0)
         (moved,) = file.faces(file.sample("A")).values()
-        assert Results(file).face(moved).vp_km_s == 5
+        assert Results(file).faces([moved])[0].vp_km_s == 5
     polariscope.report(session, session.with_suffix(".html"))
     assert "oscilloscope" in session.with_suffix(".html").read_text("utf-8")
 
@@ -150,7 +151,9 @@ def test_a_folder_that_is_no_face_is_refused_and_nothing_is_stored(folder, sessi
 
 
 def test_the_simulators_waveforms_import_as_the_face_that_it_measured(tmp_path, session):
-    (measured,) = polariscope.measure("face", session, sim="example:kola-gneiss", seed=1).faces
+    (measured,) = polariscope.measure(
+        "face", session, sim=ideal("example:kola-gneiss"), seed=1
+    ).faces
     with Session(session) as file:
         (sample,) = file.samples()
         (run,) = file.faces(sample).values()

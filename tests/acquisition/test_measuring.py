@@ -6,11 +6,12 @@ import pytest
 
 import polariscope
 from polariscope import InputError, InstrumentError, Medium, Operator
+from polariscope.simulator.acoustics import Mounting
 from polariscope.simulator.board import VirtualBoard
-from tests.bench import lagging
+from tests.bench import ideal, lagging
 from tests.rocks import angle_between, random_rock
 
-ROCK = Medium(lagging(0.4), 2700)
+ROCK = ideal(Medium(lagging(0.4), 2700))
 
 
 def count(session, rows):
@@ -28,7 +29,7 @@ class Interrupting(Operator):
 def test_nine_faces_give_every_constant_of_a_triclinic_rock(session, seed):
     stiffness, density = random_rock(np.random.default_rng(seed))
     found = polariscope.measure(
-        "nine", session, sim=Medium(stiffness, density), seed=seed
+        "nine", session, sim=ideal(Medium(stiffness, density)), seed=seed
     ).inversion
     error = np.abs(found.stiffness_gpa - stiffness)
     assert error.max() < 1
@@ -65,7 +66,7 @@ def test_a_finished_sample_is_not_measured_again_unless_asked(session):
 
 def test_samples_share_a_file_and_a_calibration(session):
     for name, turns in (("007", 0.2), ("Robert'); DROP TABLE run;--", 0.7)):
-        rock = Medium(lagging(turns), 2700)
+        rock = ideal(Medium(lagging(turns), 2700))
         face = polariscope.measure("face", session, sim=rock, seed=2, sample=name).faces[0]
         assert face.phase_lag_deg == pytest.approx(360 * turns, abs=1)
     assert (count(session, "sample"), count(session, "run")) == (2, 3)
@@ -74,7 +75,7 @@ def test_samples_share_a_file_and_a_calibration(session):
 def test_another_rock_cannot_continue_a_sample(session):
     polariscope.measure("face", session, sim=ROCK, seed=2)
     with pytest.raises(InputError, match="another rock"):
-        polariscope.measure("cube", session, sim=Medium(lagging(0.4), 2900), seed=2)
+        polariscope.measure("cube", session, sim=ideal(Medium(lagging(0.4), 2900)), seed=2)
 
 
 def test_a_real_instrument_cannot_continue_a_simulated_sample(session, monkeypatch):
@@ -99,13 +100,27 @@ def test_a_failed_signal_is_named_and_its_readings_are_kept(rock_file, session, 
     assert count(session, "run WHERE sample_id IS NOT NULL AND finished_utc IS NOT NULL") == 0
 
 
-def test_one_badly_coupled_record_brings_more_poses_and_is_set_aside(session, monkeypatch):
+def test_one_badly_coupled_record_has_its_own_gain(session, monkeypatch):
     coupling = VirtualBoard._coupling
 
     def bubble(board):
         return coupling(board) * (0.6 if abs(board.platform.angle_deg - 60) < 1 else 1)
 
     monkeypatch.setattr(VirtualBoard, "_coupling", bubble)
+    face = polariscope.measure("face", session, sim=ROCK, seed=2).faces[0]
+    assert (face.reliable, face.warnings) == (True, ())
+    assert face.phase_lag_deg == pytest.approx(144, abs=0.5)
+    assert angle_between(face.fast_deg, 32) < 1.5
+
+
+def test_one_garbled_record_brings_more_poses_and_is_set_aside(session, monkeypatch):
+    signal = Mounting.signal
+
+    def echoing(self, wave, platform_deg, *others):
+        clean = signal(self, wave, platform_deg, *others)
+        return clean + np.roll(clean, 100) * (abs(platform_deg - 60) < 1)
+
+    monkeypatch.setattr(Mounting, "signal", echoing)
     face = polariscope.measure("face", session, sim=ROCK, seed=2).faces[0]
     assert face.reliable
     assert face.warnings == ("1 of 17 shear records disagreed and were not used",)

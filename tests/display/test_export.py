@@ -14,6 +14,7 @@ import polariscope
 from polariscope import InputError
 from polariscope.calls.exporting import export
 from polariscope.calls.logs import log
+from tests.bench import ideal
 
 NAME = "=1+1"
 
@@ -34,7 +35,7 @@ def nine(tmp_path_factory):
     path = tmp_path_factory.mktemp("export") / "nine.sqlite"
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("POLARISCOPE_HOME", str(path.parent))
-        polariscope.measure("nine", path, sim="example:kola-gneiss", seed=1, sample=NAME)
+        polariscope.measure("nine", path, sim=ideal("example:kola-gneiss"), seed=1, sample=NAME)
     sql(
         path,
         "CREATE TEMP TABLE runs AS SELECT * FROM run WHERE id = 1",

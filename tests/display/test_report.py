@@ -8,6 +8,7 @@ import polariscope
 from polariscope import InputError, Medium
 from polariscope.display.figures.nets import _ticks
 from polariscope.display.projection import PROJECTIONS, direction_at, point_of
+from tests.bench import ideal
 from tests.rocks import isotropic, orthorhombic
 
 NAME = '<script>$\\bad$ "瓜"\x1b'
@@ -18,8 +19,8 @@ def words(path):
 
 
 def test_a_sessions_report_is_whole_in_one_file_and_keeps_names_as_text(session, tmp_path):
-    polariscope.measure("cube", session, sim="example:carbonate", seed=1, sample=NAME)
-    polariscope.measure("core", session, sim="example:borehole", seed=1, pieces=2)
+    polariscope.measure("cube", session, sim=ideal("example:carbonate"), seed=1, sample=NAME)
+    polariscope.measure("core", session, sim=ideal("example:borehole"), seed=1, pieces=2)
     polariscope.report(session, tmp_path / "r.html")
     html = words(tmp_path / "r.html")
     assert not re.search(r"<script|src=|https?:|\x1b", html)
@@ -64,7 +65,7 @@ def test_figures_are_written_for_print_even_of_an_isotropic_rock(
 
 
 def test_no_input_or_session_is_written_over(session, rock_file):
-    polariscope.measure("face", session, sim="example:clay", seed=1)
+    polariscope.measure("face", session, sim=ideal("example:clay"), seed=1)
     rock = rock_file(isotropic())
     for out, cause in ((rock, "the input"), (session, "a session"), (rock / "r.html", "folder")):
         with pytest.raises(InputError, match=cause):
@@ -81,7 +82,7 @@ def test_a_projection_and_its_inverse_agree(projection):
 
 
 def test_in_a_layered_rock_the_fast_ticks_near_the_rim_run_round_it():
-    rock = Medium(orthorhombic(48, 48, 32, 10, 10, 17, 14, 12, 12), 2400)
+    rock = ideal(Medium(orthorhombic(48, 48, 32, 10, 10, 17, 14, 12, 12), 2400))
     for start, end in _ticks(rock, "equal-area").get_segments():
         if np.linalg.norm(start + end) > 1.7:
             assert (end - start) @ (end + start) == pytest.approx(0, abs=1e-3)

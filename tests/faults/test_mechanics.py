@@ -21,7 +21,7 @@ from polariscope.instrument.lost_steps import StepCheck
 from polariscope.signals.face import Placement
 from polariscope.simulator.board import VirtualBoard
 from polariscope.simulator.settings import Faults
-from tests.bench import Hands, Rig
+from tests.bench import REAL, HandsWithGlass, Rig, ideal
 from tests.rocks import angle_between, random_rock
 
 # The procedure and the front end, and from when to when after mounting it reads shear waves.
@@ -48,7 +48,7 @@ def mounted(way, **rock):
     The face is None if the run stopped. The board is in memory, which is thrice as quick.
     """
     procedure, front_end, _ = WAYS[way]
-    rig, hands = Rig(front_end=front_end, **rock), Hands()
+    rig, hands = Rig(front_end=front_end, **rock), HandsWithGlass()
     with tempfile.TemporaryDirectory() as folder, Session(Path(folder, "s"), write=True) as file:
         file._database.execute("PRAGMA synchronous = OFF")
         results, sample = Results(file), file.save_sample(Sample("rock"))
@@ -65,7 +65,7 @@ def mounted(way, **rock):
                     axis.shove(-axis.angle_deg)  # by hand, as the message asks
                 bench.home()
                 return None, [*hands.notes, str(error)]
-            return results.face(file.faces(sample)[0, 0, 1]), list(hands.notes)
+            return results.faces([file.faces(sample)[0, 0, 1]])[0], list(hands.notes)
 
         yield measure
 
@@ -155,7 +155,7 @@ def assert_no_shear_result(face, cause):
 
 
 @pytest.mark.parametrize(
-    ("axis", "lost_deg", "after_s"), [("platform", 1, 74), ("receiver", -3, 0)]
+    ("axis", "lost_deg", "after_s"), [("platform", 1, 66), ("receiver", -3, 0)]
 )
 def test_a_face_that_lost_steps_is_measured_again(measure, axis, lost_deg, after_s):
     face, (note,) = measure(**{f"{axis}_lost_deg": lost_deg, "after_s": after_s})
@@ -177,7 +177,7 @@ def test_steps_lost_twice_stop_the_run_and_leave_no_result(session, monkeypatch)
 
     monkeypatch.setattr(VirtualBoard, "_suffer_faults", dragging)
     with pytest.raises(InstrumentError, match=r"face 001: the platform lost .* check its belt"):
-        polariscope.measure("face", session, sim="example:clay", seed=1, sample="a")
+        polariscope.measure("face", session, sim=ideal("example:clay"), seed=1, sample="a")
     with Session(session) as file:
         assert file.faces(file.sample("a")) == {}
 
@@ -210,6 +210,29 @@ def test_a_stall_that_hides_the_turning_point_is_not_taken_for_lost_steps():
 )
 def test_a_disturbed_face_is_flagged_and_gives_no_shear_result(measure, faults, cause):
     assert_no_shear_result(measure(**faults)[0], cause)
+
+
+@pytest.fixture(scope="module")
+def measure_through_honey():
+    with mounted("fast, waveform", bench=REAL | {"gain_scatter": 0.1}) as measure:
+        yield measure
+
+
+@pytest.mark.parametrize(
+    ("faults", "cause"),
+    [
+        ({"slip_deg": 4, "after_s": 55}, "slipped by about 4 deg"),
+        ({"slip_deg": 20, "after_s": 20, "over_s": 70}, "slipped"),
+        # The shear wave grows as the films thin, which must not hide what the couplant loses.
+        ({"coupling_lost": 0.7, "after_s": 10, "over_s": 80}, "half of the signal was lost"),
+        ({"coupling_lost": 1, "after_s": 60}, "half of the signal was lost"),
+    ],
+    ids=str,
+)
+def test_thinning_honey_and_scatter_hide_no_disturbance(measure_through_honey, faults, cause):
+    face = measure_through_honey(**faults)[0]
+    assert_no_shear_result(face, cause)
+    assert abs(face.vp_km_s - np.sqrt(90 / 2.7)) < 2 * face.vp_error_km_s
 
 
 def test_the_classic_procedure_notices_a_slip_after_its_last_sweep():

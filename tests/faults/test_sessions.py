@@ -12,6 +12,7 @@ import pytest
 import polariscope
 from polariscope import InputError
 from polariscope.files.sessions.session import Session
+from tests.bench import ideal
 
 RELEASED = Path(__file__).parents[1] / "files" / "session-1.sqlite.xz"
 PAGE = 4096
@@ -61,7 +62,10 @@ def test_nothing_is_added_to_a_session_with_a_lost_page(run, measured):
 
 
 def test_a_second_program_on_the_port_leaves_its_session_alone(run, measured):
-    with polariscope.simulate("example:clay") as bench, polariscope.connect(bench.port) as first:
+    with (
+        polariscope.simulate(ideal("example:clay")) as bench,
+        polariscope.connect(bench.port) as first,
+    ):
         command = f"measure --plan face --sample new --port {bench.port} --session {{}}"
         assert_refused(run, measured, command, "the port is busy", status=3)
         assert not first.status().busy

@@ -151,7 +151,7 @@ def bench_p(values):
     pulse = Pulse(wavelet(time_us, 1)[:120], time_us[:120], 1.0, 1.0, 8.0)
     values = values[T >= 0][::5] + noise(np.random.default_rng(0), len(time_us), 1e-3)
     reading = Reading("p", 0, 0, 0, 1, 1, 0, (0, 70), 1, 1, 0, 0, None, time_us[0], 0.1, values)
-    return time_p(reading, Calibration(pulse, pulse, 2.0, 0.0, np.zeros(120)), 40)
+    return time_p(reading, Calibration(pulse, pulse, 2.0, 0.0, pulse.samples, np.zeros(120)), 40)
 
 
 def test_the_bench_times_a_weak_p_wave_ahead_of_a_stronger_coda():

@@ -60,3 +60,19 @@ def test_an_inverted_pulse_is_doubtful():
 @pytest.mark.parametrize("seed", range(10))
 def test_noise_alone_gives_no_arrival(seed):
     assert timed(0 * TIME_US, noise=1, seed=seed) is None
+
+
+def test_a_side_lobe_of_a_pulse_with_an_echo_is_no_arrival():
+    time_us = np.arange(600) / 10
+
+    def echoing(at_us):
+        since = [np.maximum(time_us - at_us - after, 0) for after in (0, 3.7, 7.4)]
+        rings = [each**2 * np.exp(-2.5 * each) * np.sin(2 * np.pi * each) for each in since]
+        return np.array([1, 1, 0.25]) @ rings
+
+    pulse = Pulse(echoing(1)[:250], time_us[:250], 1.0, 1.0, 12.0)
+    trace = echoing(1 + 9.3) + np.random.default_rng(0).normal(0, 1e-4, 600)
+    found = find_arrival(trace, pulse, blind_us=2, earliest_us=2)
+    assert (found.time_us, found.doubtful) == (pytest.approx(9.3, abs=0.002), False)
+    # A true earlier wave of that size is still found.
+    assert find_arrival(trace + 0.7 * echoing(1 + 7), pulse, blind_us=2, earliest_us=2).time_us < 8

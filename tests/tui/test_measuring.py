@@ -13,11 +13,11 @@ from polariscope.files.tensors.tensor import read_tensor
 from polariscope.simulator.board import VirtualBoard
 from polariscope.simulator.server import _SocketWire
 from polariscope.workflows.simulating import load_rock
-from tests.bench import lagging
+from tests.bench import ideal, lagging
 from tests.rocks import angle_between, true_face
 from tests.tui.user import at_the_keyboard, opened
 
-KOLA = "example:kola-gneiss"
+KOLA = ideal("example:kola-gneiss")
 NINE = ["100", "010", "001", "110", "1-10", "101", "-101", "011", "0-11"]
 
 
@@ -51,7 +51,7 @@ async def test_nine_faces_from_the_first_screen(tmp_path, monkeypatch):
 
 @at_the_keyboard
 async def test_five_pieces_of_core_at_one_key_each(session):
-    async with opened(sim="example:borehole", session=session) as user:
+    async with opened(sim=ideal("example:borehole"), session=session) as user:
         await user.on("Delays", "c")
         await user.sees("Starts at 100 m")
         await user.fill(step_m="2", strike_deg="30")
@@ -73,7 +73,7 @@ async def test_five_pieces_of_core_at_one_key_each(session):
 
 @at_the_keyboard
 async def test_a_burst_of_keys_from_calipers_is_taken_in_order(session):
-    async with opened(sim="example:borehole", session=session) as user:
+    async with opened(sim=ideal("example:borehole"), session=session) as user:
         await user.on("Delays", "c")
         await user.on("Starts at", "enter")
         await user.calibrates()
@@ -255,7 +255,7 @@ async def test_the_form_checks_as_one_types_and_works_out_the_density(session):
 
 @at_the_keyboard
 async def test_the_bench_jogs_diagnoses_and_calibrates(session, home):
-    with polariscope.simulate(Medium(lagging(0.4), 2700), seed=1) as simulator:
+    with polariscope.simulate(ideal(Medium(lagging(0.4), 2700)), seed=1) as simulator:
         async with opened(port=simulator.port, session=session) as user:
             await user.on("none is stored; CALIBRATE", "b")
             await user.on("Not homed", "right", "right", "up", "plus", "w")
@@ -276,7 +276,7 @@ async def test_the_bench_jogs_diagnoses_and_calibrates(session, home):
 
 @at_the_keyboard
 async def test_samples_sort_by_any_column(session):
-    polariscope.measure("core", session, sim="example:borehole", step_m=3, pieces=3, seed=1)
+    polariscope.measure("core", session, sim=ideal("example:borehole"), step_m=3, pieces=3, seed=1)
     async with opened(sim=KOLA, session=session) as user:
         await user.on("100.00 m.*103.00 m.*106.00 m", *"ssssss")
         await user.on("Vp▲.*103.00 m.*100.00 m.*106.00 m", "r")
@@ -286,7 +286,7 @@ async def test_samples_sort_by_any_column(session):
 
 @at_the_keyboard
 async def test_a_log_and_an_export_are_written_beside_the_session(session):
-    polariscope.measure("core", session, sim="example:borehole", step_m=3, pieces=2, seed=1)
+    polariscope.measure("core", session, sim=ideal("example:borehole"), step_m=3, pieces=2, seed=1)
     async with opened(sim=KOLA, session=session) as user:
         await user.on("103.00 m", "x", "t")
         await user.on("Depth m.*Vp km/s", "w")

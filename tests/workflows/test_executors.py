@@ -11,6 +11,7 @@ from polariscope.display.records import inversions_record, record
 from polariscope.files.text import locate
 from polariscope.workflows import session_batches
 from polariscope.workflows.findings import Wishes, findings
+from tests.bench import ideal
 
 
 class Elsewhere(Executor):
@@ -60,7 +61,7 @@ def test_an_executor_changes_no_cube_or_grade(call, file):
 def test_workers_open_a_session_themselves(session, tmp_path, monkeypatch):
     released = Path(__file__).parents[1] / "files/session-1.sqlite.xz"
     session.write_bytes(lzma.decompress(released.read_bytes()))
-    polariscope.measure("face", session, sim="example:kola-gneiss", sample="second", seed=1)
+    polariscope.measure("face", session, sim=ideal("example:kola-gneiss"), sample="second", seed=1)
     monkeypatch.setattr(session_batches, "_FACES_AT_ONCE", 1)
     executor, exported = Elsewhere(), []
     for each in (None, executor):

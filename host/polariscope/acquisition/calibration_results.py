@@ -111,13 +111,14 @@ class CalibrationResults:
         ).values()
         grain = grain_angle(wood, calibration, time_p(wood_p[-1], calibration, SHORTEST_BLOCK_MM))
         p = time_p(block_p[-1], calibration, SHORTEST_BLOCK_MM)
+        pair = judge_transducers(block, calibration, p)
         return Alignment(
-            transducers=judge_transducers(block, calibration, p),
+            transducers=pair,
             platform_zero_deg=Estimate(
                 -grain.value, math.hypot(grain.error, run.mounting_error_deg)
             ),
-            platform_backlash_deg=backlash(platform_swing, calibration),
-            receiver_backlash_deg=backlash(receiver_swing, calibration),
+            platform_backlash_deg=backlash(platform_swing, calibration, pair.gain_scatter),
+            receiver_backlash_deg=backlash(receiver_swing, calibration, pair.gain_scatter),
         )
 
     def _readings(self, run_id: int, fewest: dict[str, int]) -> dict[str, list[Reading]]:

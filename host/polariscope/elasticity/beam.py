@@ -17,6 +17,7 @@ Units are mm, us and km/s. Tensors are stiffness over density, along e1, e2 and 
 """
 
 from copy import copy
+from functools import cache
 from typing import Literal, Self
 
 import numpy as np
@@ -27,8 +28,8 @@ from polariscope.elasticity.voigt import strain_operator, symmetric_matrix
 
 Kind = Literal["p", "s"]
 
-_NODES, _NODE_WEIGHTS = roots_legendre(44)
-_AZIMUTHS = 36
+# These suffice up to a length of so many radii. Beyond it the phases turn faster, and need more.
+_RINGS, _AZIMUTHS, _USUAL_LENGTH, _MOST_FINER = 44, 36, 5.5, 3
 _FADE_KA = (14, 24)  # the side lobes beyond these miss the receiver
 _FADE_COSINE = (0.3, 0.65)  # and so do rays this far from the normal
 _SURFACE_WAVE_GAIN = 5  # over a plane wave's; a leaky surface wave's peak is too sharp to sum
@@ -38,6 +39,7 @@ _TO_CONSTANTS = symmetric_matrix(np.eye(21)).reshape(21, 36).T
 # Which waves make each kind, and which components its elements drive and sense.
 _WAVES = {"p": slice(0, 1), "s": slice(1, 3)}
 _COMPONENTS = {"p": slice(2, 3), "s": slice(0, 2)}
+_gauss_legendre = cache(roots_legendre)
 
 
 class Beam:
@@ -55,9 +57,15 @@ class Beam:
         slowest = np.linalg.eigvalsh(_AXES[2].T @ moduli @ _AXES[2])[0] ** -0.5
         scale = 1 / (2 * np.pi * frequency_mhz * radius_mm)  # the slowness at which k a is 1
         reach = np.arcsinh(min(slowest, 3 * _FADE_KA[1] * scale) / (6 * scale)) / 2
-        self._radii = 6 * scale * np.sinh(reach * (_NODES + 1))
-        count = 2 if isotropic else _AZIMUTHS
-        steps = np.hypot(self._radii, 6 * scale) * reach * _NODE_WEIGHTS
+        finer = (
+            _MOST_FINER
+            if isotropic
+            else np.clip(length_mm / radius_mm / _USUAL_LENGTH, 1, _MOST_FINER)
+        )
+        nodes, node_weights = _gauss_legendre(round(_RINGS * finer))
+        self._radii = 6 * scale * np.sinh(reach * (nodes + 1))
+        count = 2 if isotropic else 2 * round(_AZIMUTHS / 2 * finer**0.5)
+        steps = np.hypot(self._radii, 6 * scale) * reach * node_weights
         self._ring_weights = 2 * steps / self._radii / count
         angles = 2 * np.pi * (np.arange(count // 2) + 0.5) / count
         half = np.multiply.outer([np.cos(angles), np.sin(angles)], self._radii).reshape(2, -1).T

@@ -40,7 +40,8 @@ class Transducers:
     precursor: float
     leakage: tuple[float, float]  # crossed one way, and the other
     half_turn_difference: float
-    size_error: float  # of the ratio of two sides, from how far a turn changes a record
+    gain_scatter: float  # from one turn to the next
+    size_error: float  # what that does to the ratio of two sides
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def judge_transducers(turn: Sequence[Reading], calibration: Calibration, p: Arri
     records = without(traces, precursor)[:, loud]
     shear = averaging @ records
     parallel = (shear[0] - shear[2]) / 2
-    size, size_error = _steady_sizes(np.linalg.norm(records, axis=1), sides, turn)
+    size, gain_scatter, size_error = _steady_sizes(np.linalg.norm(records, axis=1), sides, turn)
     # The share of a crossed wave that is in phase does not depend on the couplant.
     in_phase = size * (shear @ parallel) / np.linalg.norm(shear, axis=1) / np.linalg.norm(parallel)
     zeros_deg = [
@@ -83,12 +84,15 @@ def judge_transducers(turn: Sequence[Reading], calibration: Calibration, p: Arri
         precursor=float(np.abs(unturning[:2] @ precursor).max() / np.abs(wave.fitted).max()),
         leakage=(float(size[1]), float(size[3])),
         half_turn_difference=float(abs(size[0] - size[2]) / max(size[0], size[2])),
+        gain_scatter=gain_scatter,
         size_error=size_error,
     )
 
 
-def _steady_sizes(sizes: Floats, sides: Floats, turn: Sequence[Reading]) -> tuple[Floats, float]:
-    """Return each side's size over the parallel ones', less the drift, and a ratio's error."""
+def _steady_sizes(
+    sizes: Floats, sides: Floats, turn: Sequence[Reading]
+) -> tuple[Floats, float, float]:
+    """Return each side's size over the parallel ones', their scatter, and a ratio's error."""
     clock_s = np.array([reading.clock_s for reading in turn])
     progress = (clock_s - clock_s.mean()) / np.ptp(clock_s)
     # With one record at each stop, only an even drift can be told from the sides' own sizes.
@@ -100,7 +104,7 @@ def _steady_sizes(sizes: Floats, sides: Floats, turn: Sequence[Reading]) -> tupl
     weights = np.linalg.pinv(design)
     error = scatter * max(np.linalg.norm(weights[:2] - weights[2:4], axis=1))
     size = np.exp(solution[:4])
-    return size / size[::2].mean(), float(error)
+    return size / size[::2].mean(), float(scatter), float(error)
 
 
 def grain_angle(readings: Sequence[Reading], calibration: Calibration, p: Arrival) -> Estimate:
@@ -127,10 +131,11 @@ def grain_angle(readings: Sequence[Reading], calibration: Calibration, p: Arriva
     return Estimate((shear.angles_deg[fast] + 90) % 180 - 90, shear.angle_errors_deg[fast])
 
 
-def backlash(readings: Sequence[Reading], calibration: Calibration) -> Estimate:
+def backlash(readings: Sequence[Reading], calibration: Calibration, scatter: float) -> Estimate:
     """Take readings before, at and after a crossed null going forward, then at it going back.
 
-    Near a null the wave grows in step with the angle, which makes it a protractor.
+    Near a null the wave grows in step with the angle, which makes it a protractor. `scatter` is
+    that of a record's gain.
     """
     seen = readings[0].time_us > calibration.crosstalk_end_us
     before, forward, after, backward = (at_unit_gain(reading)[seen] for reading in readings)
@@ -139,9 +144,11 @@ def backlash(readings: Sequence[Reading], calibration: Calibration) -> Estimate:
     slope = (after - before) / span_deg
     play_deg = float((backward - forward) @ slope / (slope @ slope))
     from_noise_deg = float(math.sqrt(2) * noise_rms(forward) / np.linalg.norm(slope))
-    return Estimate(
-        max(play_deg, 0), math.hypot(from_noise_deg, _STEP_DEG, _BACKLASH_SHARE * play_deg)
+    from_gains_deg = scatter * math.hypot(
+        *(np.array([forward, backward]) @ slope / (slope @ slope)), play_deg
     )
+    error_deg = math.hypot(from_noise_deg, from_gains_deg, _STEP_DEG, _BACKLASH_SHARE * play_deg)
+    return Estimate(max(play_deg, 0), error_deg)
 
 
 def _loud(wave: Floats, reading: Reading) -> slice:

@@ -20,6 +20,7 @@ from polariscope.signals.trace import Trace
 from polariscope.signals.travel_times import FASTEST_KM_S, SHEAR_AFTER_P
 
 _POINTS_A_PERIOD = 40
+_FITS_WITHIN = 0.15
 _WINDOW_PERIODS = (0.5, 3)  # before the first onset, and after the last
 
 
@@ -88,10 +89,21 @@ def shear_by_hand(readings: Sequence[Reading], delays: TypedDelays, p: Arrival) 
             depolarisation_error=max(lines.misfit / 2, LEAST_MISFIT),
         ),
         polarigram=polarigram_of(lines.waves[:, window], lines.angle_deg),
+        doubts=_unexplained(lines.misfit),
         notes=_clipping(readings),
         shared_error_us=math.hypot(shared_us, delays.error_us),
     )
     return HandShear(shear, time_us, _peak_frequency_mhz(records[:, window], waves[0].interval_us))
+
+
+def _unexplained(misfit: float) -> tuple[str, ...]:
+    """Angles that were typed may be wrong, which looks just like depolarisation."""
+    if misfit <= _FITS_WITHIN:
+        return ()
+    return (
+        f"{100 * misfit:.0f} % of the shear signal fits no pair of lines; check each record's "
+        "angle. If they are right, the rock depolarises",
+    )
 
 
 def _clipping(readings: Sequence[Reading]) -> tuple[str, ...]:

@@ -27,7 +27,6 @@ _GAIN_TREND, _PHASE_TREND, _TILT_TREND = 0.6, 0.2, 0.05
 _STEPS, _LONGEST_STEP, _SETTLED = 15, 0.7, 2e-3
 _USUAL_SLIP_DEG = 5.0
 _SLIP_EVIDENCE = 12.0  # the log of the odds; there are many moments at which it may have happened
-_LEAST_MISFIT = 0.005  # of the signal: no couplant keeps quite to this model
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,9 +100,7 @@ def fit_drift(
         products = slopes @ slopes.T
         curvature = to_records.T @ (products * np.tile(beyond, (5, 5))) @ to_records
         pull = np.vecdot(slopes, np.tile(misfit, (5, 1))) @ to_records
-        variance = _variance(
-            curvature[:size, :size], pull[:size], misfit, model, noise, len(solver)
-        )
+        variance = _variance(curvature[:size, :size], pull[:size], misfit, noise, len(solver))
         curvature = curvature / variance
         pull = pull / variance + curvature[:, :size] @ found
         evidence, covariances = _weighed(priors, curvature, pull)
@@ -114,7 +111,7 @@ def fit_drift(
 
     # Only what differs between records matters, and it enters the waveforms through the solver.
     centring = np.eye(count) - gains[:, 0] ** 2 / np.sum(gains**2)
-    covariance = np.average(covariances, 0, np.exp(evidence - evidence.max()))
+    covariance = covariances[np.argmax(evidence)]
     entering = solver.T @ solver / max(float(np.sum(waves**2)), 1e-300)
     gain_error, phase_error = (
         float(np.sum(centring @ covariance[part] @ centring.T * products[part] * entering))
@@ -141,13 +138,13 @@ def _prior(trends: Floats, gain_scatter: float, phase_scatter: float) -> Floats:
 
 
 def _variance(
-    curvature: Floats, pull: Floats, misfit: Floats, model: Floats, noise: float, waveforms: int
+    curvature: Floats, pull: Floats, misfit: Floats, noise: float, waveforms: int
 ) -> float:
     """Return the variance of a point, from the misfit that no gains and delays could remove."""
     damped = curvature + (1e-9 * curvature.trace() + 1e-300) * np.eye(len(pull))
     left = np.sum(misfit**2) - pull @ np.linalg.solve(damped, pull)
     variance = left / (max(len(misfit) - waveforms, 1) * misfit.shape[1])
-    return effective_variance(float(variance + _LEAST_MISFIT**2 * np.mean(model**2)), noise)
+    return effective_variance(float(variance), noise)
 
 
 def _weighed(priors: Floats, curvature: Floats, pull: Floats) -> tuple[Floats, Floats]:

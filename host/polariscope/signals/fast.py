@@ -41,9 +41,11 @@ def shear_by_rotation(
     # One face cannot tell a skew from tilt, which is part of the answer, from an absorber's.
     allowance_deg = min(abs(skew_deg), _SKEW_FROM_TILT_DEG) / 2
     drift, (mean, _, *splitting) = response.drift, np.linalg.norm(parts, axis=1)
-    # Records whose gains and delays are unsure leak the mean wave into the parts that turn.
-    leaked = math.hypot(drift.gain_error, drift.phase_error) * mean / 2**0.5
-    drift_deg = math.degrees(math.atan2(leaked, math.hypot(*splitting))) / 2
+    # Unsure phases leak the mean wave into the parts that turn. So do unsure gains, but where the
+    # waves hardly split those parts are in quadrature with it, and are not misled.
+    share = math.hypot(*splitting) / (mean + 1e-300)
+    leaked = math.hypot(drift.phase_error, drift.gain_error * min(share, 1)) / 3**0.5  # in one of 3
+    drift_deg = math.degrees(math.atan2(leaked, share)) / 2
     first_error, second_error = (
         math.hypot(error, allowance_deg, drift_deg) for error in lines.errors_deg
     )

@@ -27,7 +27,7 @@ _MOST_SET_ASIDE = 4
 _ALWAYS_KEPT = 2  # only the first records show the sample as it was mounted
 _SHEAR_FROM = 1.35  # times the P wave's travel time, unless its pulse has passed sooner
 _PRECURSOR_SEEN = 0.3  # of its peak, before the shear waves; less cannot be fitted
-_PRECURSOR_LEFT = 0.1  # of its size, as if it were noise
+_FILMS_LEFT, _PRECURSOR_LEFT = 0.014, 0.1  # shares of a wave that count as noise
 _YOUNGEST_S = 5.0  # about how old a film is at its first record
 
 
@@ -99,8 +99,12 @@ def _fit(
     precursors = _precursors(traces, seen, late, calibration, p, series)
     cleaned = traces - precursors
     shear = _stretch(cleaned, loud & late, first)
-    # Where the shear beams miss the receiver, what is left of the precursor is no longer small.
-    unsure = _PRECURSOR_LEFT * float(np.linalg.norm(precursors)) / np.sqrt(shear.size)
+    unsure = 0.0
+    if calibration.films:
+        # No couplant keeps quite to the model of its drift. And where the shear beams miss the
+        # receiver, what is left of the precursor is no longer small.
+        left = _FILMS_LEFT * np.linalg.norm(shear), _PRECURSOR_LEFT * np.linalg.norm(precursors)
+        unsure = np.hypot(*left) / np.sqrt(shear.size)
     if series is None and calibration.films:  # they thin, though no P record follows them
         series = PSeries(clock_s, 0 * clock_s, 0 * clock_s)
     trends = smooth_trends(clock_s, first.frequency_mhz, series)

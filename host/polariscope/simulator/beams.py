@@ -27,6 +27,7 @@ from polariscope.simulator.settings import Rock
 from polariscope.simulator.specimen import face_tensor, turn_about_normal, turned
 
 _RADII, _AZIMUTHS, _AZIMUTHS_IF_ALIKE = 96, 64, 4
+_USUAL_LENGTH = 5.5  # in radii; a longer path needs more of both
 _WIDEST_KA = 30  # beyond it, a disc sends 2 % of its power, and nearly all of that misses
 _GRAZING = (0.2, 0.55)  # cosines from the normal, between which rays fade in
 _SHARPEST = 6  # times the size of a wave along the normal
@@ -48,8 +49,12 @@ def beam_transfer(
     velocity_km_s = waves_along_normal(rock, normal)[0]
     angular = lossy_angular_frequency(rock, frequency_mhz)
     widest = _WIDEST_KA / radius_mm
-    radii, ring_areas = _rings(widest / np.abs(angular).max() / 2, 1 / velocity_km_s[0])
-    count = _AZIMUTHS_IF_ALIKE if _is_alike_all_round(rock, normal) else _AZIMUTHS
+    finer = float(np.clip(length_mm / radius_mm / _USUAL_LENGTH, 1, 3))
+    even_within = widest / np.abs(angular).max() / 2
+    radii, ring_areas = _rings(round(_RADII * finer), even_within, 1 / velocity_km_s[0])
+    count = (
+        _AZIMUTHS_IF_ALIKE if _is_alike_all_round(rock, normal) else round(_AZIMUTHS * finer**0.5)
+    )
     azimuths = 2 * np.pi * np.arange(count) / count
     slowness = np.multiply.outer(radii, [np.cos(azimuths), np.sin(azimuths)]).mT.reshape(-1, 2)
     entry, joints, leaving, times_us = _path(rock, normal, length_mm, slowness)
@@ -87,9 +92,9 @@ def _is_alike_all_round(rock: Rock, normal: Floats) -> bool:
     return not rock.dichroism and np.allclose(tensor, turned(tensor, turn_about_normal(25)))
 
 
-def _rings(even_within: float, greatest: float) -> tuple[Floats, Floats]:
+def _rings(count: int, even_within: float, greatest: float) -> tuple[Floats, Floats]:
     """Return slownesses and their rings' areas. High frequencies use only the close inner ones."""
-    nodes, weights = roots_legendre(_RADII)
+    nodes, weights = roots_legendre(count)
     half = np.arcsinh(greatest / even_within) / 2
     radii = even_within * np.sinh(half * (nodes + 1))
     return radii, 2 * np.pi * radii * np.hypot(radii, even_within) * half * weights
