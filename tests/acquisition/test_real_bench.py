@@ -150,7 +150,7 @@ def test_the_gauge_takes_out_films_twice_as_thick_as_those_on_the_glass(tmp_path
             found.append(40 / np.array([face.apparent.vp_km_s, face.vp_km_s]))
     as_read_us, corrected_us = found[1] - found[0]
     assert as_read_us > 0.06
-    assert abs(corrected_us) < 0.012
+    assert abs(corrected_us) < min(as_read_us / 5, 2 * face._errors["films"][0] * found[1][1])
 
 
 class Careless(Hands):

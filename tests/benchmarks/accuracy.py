@@ -1,9 +1,6 @@
 """The figures of docs/accuracy.md: `python -m tests.benchmarks.accuracy NAME...`."""
 
 import sys
-import tempfile
-from functools import partial
-from pathlib import Path
 
 import numpy as np
 
@@ -13,7 +10,7 @@ from polariscope.inversion.constants import invert_sample
 from tests.inversion.test_constants import PUBLISHED, UPPER, trials
 from tests.inversion.test_derived import derived_within_limits
 from tests.published import ACOUSTIC
-from tests.rocks import angle_between, observe, of_class, random_rock
+from tests.rocks import angle_between, observe, of_class
 from tests.signals.test_polarigram import fitted, textbook
 
 
@@ -23,18 +20,6 @@ def summarise(errors, limits):
         f"  {len(worst)} rocks: largest error of a rock, median {np.median(worst):.2f} and worst "
         f"{worst.max():.2f} GPa; limits cover {np.mean(np.array(errors) <= limits):.0%}"
     )
-
-
-def bench(count, **how):
-    errors, limits = [], []
-    for seed in range(count):
-        stiffness, density = random_rock(np.random.default_rng(seed))
-        with tempfile.TemporaryDirectory() as folder:
-            rock = polariscope.Medium(stiffness, density)
-            found = polariscope.measure("nine", Path(folder, "s"), sim=rock, seed=seed, **how)
-        errors.append(np.abs(found.inversion.stiffness_gpa - stiffness)[UPPER])
-        limits.append(found.inversion.stiffness_95_gpa[UPPER])
-    summarise(errors, limits)
 
 
 def tables():
@@ -103,9 +88,6 @@ def polarigrams():
 
 
 BENCHMARKS = {
-    "fast": partial(bench, 20),
-    "classic": partial(bench, 5, procedure="classic"),
-    "timestamp": partial(bench, 5, front_end="timestamp"),
     "tables": tables,
     "derived": derived,
     "symmetry": symmetry,

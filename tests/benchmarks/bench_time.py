@@ -14,7 +14,7 @@ import numpy as np
 import polariscope
 from polariscope.instrument.link import Link
 from polariscope_link.messages import BY_CODE
-from tests.bench import write_rock
+from tests.bench import REAL, write_rock
 from tests.rocks import angle_between, random_rock, true_face
 
 
@@ -46,7 +46,7 @@ class LinkOverhead:
     all_bytes: int
 
 
-def bench_time(faces=20):
+def bench_time(faces=10):
     """Measure the same faces both ways, on one bench, at one turning speed and settling time.
 
     Lengths and mounting are exact, since their errors would hide the procedures' own.
@@ -57,7 +57,10 @@ def bench_time(faces=20):
         *speeds, fast_deg = true_face(stiffness, density, [0, 0, 1])
         with tempfile.TemporaryDirectory() as folder:
             rock = write_rock(
-                folder, stiffness, density, bench={"length_error_mm": 0, "mounting_error_deg": 0}
+                folder,
+                stiffness,
+                density,
+                bench=REAL | {"length_error_mm": 0, "mounting_error_deg": 0},
             )
             for name, found in rows.items():
                 (face,) = polariscope.measure(

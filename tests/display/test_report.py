@@ -82,7 +82,7 @@ def test_a_projection_and_its_inverse_agree(projection):
 
 
 def test_in_a_layered_rock_the_fast_ticks_near_the_rim_run_round_it():
-    rock = ideal(Medium(orthorhombic(48, 48, 32, 10, 10, 17, 14, 12, 12), 2400))
+    rock = Medium(orthorhombic(48, 48, 32, 10, 10, 17, 14, 12, 12), 2400)
     for start, end in _ticks(rock, "equal-area").get_segments():
         if np.linalg.norm(start + end) > 1.7:
             assert (end - start) @ (end + start) == pytest.approx(0, abs=1e-3)

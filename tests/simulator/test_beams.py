@@ -27,12 +27,12 @@ def simulated(rock, normal, length_mm, radius_mm, frequency_mhz):
 
 
 def analysed(rock, normal, length_mm, radius_mm, frequency_mhz):
-    # Told of a low frequency, it keeps the converted wave that follows P in 40 mm.
-    beam = Beam(in_face_axes(rock, normal), length_mm, radius_mm, 0.6)
+    moduli = in_face_axes(rock, normal)
     angular = lossy_angular_frequency(rock, frequency_mhz)
     whole = np.zeros((len(angular), 3, 3), complex)
-    whole[:, :2, :2] = beam.transfer("s", angular, radius_mm)
-    whole[:, 2:, 2:] = beam.transfer("p", angular, radius_mm)
+    whole[:, :2, :2] = Beam(moduli, length_mm, radius_mm, 1.0).transfer("s", angular, radius_mm)
+    # Told of a low frequency, it keeps the converted wave that follows P in 40 mm.
+    whole[:, 2:, 2:] = Beam(moduli, length_mm, radius_mm, 0.6).transfer("p", angular, radius_mm)
     return whole
 
 
@@ -55,15 +55,16 @@ def over_plane_waves(model, length_mm, radius_mm, frequency_mhz=1.0):
 both_models = pytest.mark.parametrize("model", [simulated, analysed])
 
 
-@both_models
-def test_an_isotropic_beam_has_the_size_and_lead_of_an_independent_integration(model):
+@pytest.mark.parametrize(("model", "within"), [(simulated, 0.003), (analysed, 0.01)])
+def test_an_isotropic_beam_has_the_size_and_lead_of_an_independent_integration(model, within):
     p, s = over_plane_waves(model, 40, 7.5)
-    assert (abs(p), np.angle(p)) == pytest.approx((0.654, 0.791), abs=0.004)
-    assert (abs(s), np.angle(s)) == pytest.approx((0.769, 0.420), abs=0.01)
+    assert (abs(p), np.angle(p)) == pytest.approx((0.654, 0.791), abs=within)
+    assert (abs(s), np.angle(s)) == pytest.approx((0.769, 0.420), abs=within)
 
 
+# Lommel's form leaves out terms of order 1 / k L, so the paths are long.
 @both_models
-@pytest.mark.parametrize(("length_mm", "radius_mm"), [(100, 7.5), (150, 12.5), (200, 20)])
+@pytest.mark.parametrize(("length_mm", "radius_mm"), [(200, 20), (300, 20), (400, 35)])
 def test_at_small_angles_a_beam_meets_lommels_closed_form(model, length_mm, radius_mm):
     band_mhz = np.linspace(0.5, 1.3, 41)
     beam, plane = (

@@ -37,6 +37,11 @@ async def test_nine_faces_from_the_first_screen(tmp_path, monkeypatch):
         await user.on("No instrument is on USB", "enter", "enter")
         await user.starts("nine", name="K-1", depth_m="8120,5", notes="[b]fresh[/b]")
         await user.calibrates()
+        await user.on("LONGER glass", "end", "ctrl+u", "1", "enter")
+        await user.on("from 2 to 200", "ctrl+u", *"45,5", "enter")
+        await user.on("SHORTER glass.*Length, mm 20", "enter")
+        await user.on("LONGER glass.*Length, mm 45.5", "enter")
+        await user.on("SHORTER glass", "enter")
         await user.sees("SETTLED")
         await user.mounts(*NINE)
         await user.on(r"Stiffness in GPa.*Vp, km/s", "s")
@@ -47,6 +52,19 @@ async def test_nine_faces_from_the_first_screen(tmp_path, monkeypatch):
     (found,) = polariscope.invert("practice.sqlite").samples
     assert np.abs(found.stiffness_gpa - read_tensor(KOLA).medium.stiffness_gpa).max() < 1
     assert rows("practice.sqlite", "SELECT name, depth_m FROM sample") == [("K-1", 8120.5)]
+    glass = rows("practice.sqlite", "SELECT length_mm FROM run WHERE procedure = 'reference'")
+    assert glass == [(45.5,), (20,)] * 2
+
+
+@at_the_keyboard
+async def test_without_glass_blocks_a_face_is_measured_with_a_warning(session):
+    async with opened(sim="example:kola-gneiss", session=session) as user:
+        await user.starts("face")
+        await user.calibrates()
+        await user.on("LONGER glass", "end", "ctrl+u", "enter")
+        await user.sees("no glass blocks were measured")
+        await user.mounts("001")
+        await user.sees("Verdict.*no glass blocks")
 
 
 @at_the_keyboard

@@ -2,11 +2,10 @@
 
 import os
 import re
+import shutil
 import threading
 from itertools import zip_longest
 from pathlib import Path
-
-import pytest
 
 import polariscope
 from polariscope.tui.job import Job
@@ -36,29 +35,34 @@ def assert_as_before(user, name):
 
 
 def pause_in_mid_face(monkeypatch):
-    """Hold the bench after its seventh shear waveform, until the event is set."""
-    go_on, taken, hear = threading.Event(), [], Job._reading_taken
+    """Hold the bench after its shear waveform at 70 degrees, until the event is set."""
+    go_on, hear = threading.Event(), Job._reading_taken
 
     def heard(job, role, reading):
         hear(job, role, reading)
-        taken.append(job.mounted and role == "shear")
-        if sum(map(bool, taken)) == 7:
+        if job.mounted and role == "shear" and round(reading.platform_deg) == 70:
             go_on.wait(60)
 
     monkeypatch.setattr(Job, "_reading_taken", heard)
     return go_on
 
 
-@pytest.mark.parametrize("size", [(80, 24), (140, 40)], ids=["80x24", "140x40"])
 @at_the_keyboard
-async def test_the_main_screens(size, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    polariscope.measure("nine", "practice.sqlite", sim="example:kola-gneiss", seed=1)
+async def test_the_main_screens(tmp_path, monkeypatch):
+    measured = tmp_path / "measured.sqlite"
+    polariscope.measure("nine", measured, sim="example:kola-gneiss", seed=1)
     polariscope.measure(
-        "core", "practice.sqlite", sim="example:borehole", step_m=2, pieces=5, strike_deg=30, seed=1
+        "core", measured, sim="example:borehole", step_m=2, pieces=5, strike_deg=30, seed=1
     )
-    go_on = pause_in_mid_face(monkeypatch)
+    for size in ((80, 24), (140, 40)):
+        (folder := tmp_path / str(size[0])).mkdir()
+        shutil.copy(measured, folder / "practice.sqlite")
+        with monkeypatch.context() as patches:
+            patches.chdir(folder)
+            await walk_through(size, pause_in_mid_face(patches))
 
+
+async def walk_through(size, go_on):
     async def shows(name, pattern, *keys):
         await user.sees(pattern)
         await user.pilot.pause(0.2)
@@ -69,7 +73,7 @@ async def test_the_main_screens(size, tmp_path, monkeypatch):
         await shows("start", "will be resumed", "enter", "enter")
         await shows("samples", "Delays.*9/9", "question_mark")
         await shows("help", "On every screen", "question_mark", "n")
-        await shows("sample", "narrower", "escape", "enter")
+        await shows("sample", "taken as exact", "escape", "enter")
         await shows("review", "Good", "p")
         await shows("picks", "Shear along", "escape", "c")
         await shows("constants", "Equal area", "escape", "down", "r")

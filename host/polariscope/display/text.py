@@ -159,19 +159,21 @@ def _verdict(inversion: Inversion) -> str:
 
 
 def face_details(face: Face) -> list[str]:
+    def row(label: str, key: str, error: float | None, digits: int) -> str:
+        value, as_read = (getattr(each, key) for each in (face, face.apparent))
+        return f"{label:<15}{with_error(value, error, digits):<15}{number(as_read, digits)}"
+
     return [
-        *_labelled(
-            ("Vp, km/s", with_error(face.vp_km_s, face.vp_error_km_s, 3)),
-            ("Vs fast, km/s", with_error(face.vs_fast_km_s, face.vs_fast_error_km_s, 3)),
-            ("Vs slow, km/s", with_error(face.vs_slow_km_s, face.vs_slow_error_km_s, 3)),
-            ("Fast direction, deg", with_error(face.fast_deg, face.fast_error_deg, 1)),
-            ("Phase lag, deg", with_error(face.phase_lag_deg, face.phase_lag_error_deg, 1)),
-            ("Dichroism", with_error(face.dichroism, face.dichroism_error, 3)),
-            ("Most passes at, deg", number(face.dichroism_deg, 0)),
-            ("Depolarisation", with_error(face.depolarisation, face.depolarisation_error, 3)),
-            ("Q of P, fast, slow", ", ".join(_qualities(face, errors=False))),
-            ("As read, km/s", ", ".join(_velocities(face.apparent))),
-        ),
+        f"{'':<15}{'Corrected':<15}As read",
+        row("Vp, km/s", "vp_km_s", face.vp_error_km_s, 3),
+        row("Vs fast, km/s", "vs_fast_km_s", face.vs_fast_error_km_s, 3),
+        row("Vs slow, km/s", "vs_slow_km_s", face.vs_slow_error_km_s, 3),
+        row("Fast line, deg", "fast_deg", face.fast_error_deg, 1),
+        row("Dichroism", "dichroism", face.dichroism_error, 3),
+        row("Clearest, deg", "dichroism_deg", None, 0),
+        f"{'Q: P, S1, S2':<15}{' '.join(_qualities(face))}",
+        row("Phase lag, deg", "phase_lag_deg", face.phase_lag_error_deg, 1),
+        row("Depolarisation", "depolarisation", face.depolarisation_error, 3),
         "Errors are one sigma." + ("" if face.reliable else " This face is UNRELIABLE."),
     ]
 
@@ -205,7 +207,7 @@ def as_read_table(faces: Sequence[Face]) -> Table:
             *_velocities(face.apparent),
             number(face.apparent.fast_deg, 1),
             number(face.apparent.dichroism, 2),
-            *_qualities(face, errors=True),
+            *_qualities(face),
         ]
         for face in faces
     ]
@@ -221,13 +223,13 @@ def _velocities(values: FaceValues) -> list[str]:
     return [number(each, 3) for each in (values.vp_km_s, values.vs_fast_km_s, values.vs_slow_km_s)]
 
 
-def _qualities(face: Face, errors: bool) -> list[str]:
+def _qualities(face: Face) -> list[str]:
     pairs = (
         (face.qp, face.qp_error),
         (face.qs_fast, face.qs_fast_error),
         (face.qs_slow, face.qs_slow_error),
     )
-    return [with_error(q, error if errors else None, 0).replace(" +-", "+-") for q, error in pairs]
+    return [with_error(q, error, 0).replace(" +-", "+-") for q, error in pairs]
 
 
 def _face_drawing(face: Face, braille: bool) -> list[str]:
