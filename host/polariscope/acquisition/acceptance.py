@@ -16,6 +16,8 @@ def acceptance_checks(alignment: Alignment, abilities: Abilities) -> tuple[Check
     pair, zero_deg = alignment.transducers, alignment.platform_zero_deg.value
     lesser, greater = sorted(pair.leakage)
     equal_within = _EQUAL_WITHIN + _SIGMAS * pair.size_error
+    scatter = round(100 * _SIGMAS * pair.size_error)
+    limit = "at most 10 %" + (f", and {scatter} more for scatter" if scatter > 1 else "")
     return (
         judged(
             "precursor",
@@ -34,13 +36,13 @@ def acceptance_checks(alignment: Alignment, abilities: Abilities) -> tuple[Check
         judged(
             "leakage balance",
             greater - lesser <= equal_within * greater + _READ_WITHIN,
-            f"the two sides differ by {100 * (1 - lesser / greater):.0f} %; at most 10 %",
+            f"the two sides differ by {100 * (1 - lesser / greater):.0f} %; {limit}",
             "centre the receiver over the transmitter, and square its holder",
         ),
         judged(
             "half turn",
             pair.half_turn_difference <= equal_within,
-            f"amplitudes differ by {100 * pair.half_turn_difference:.0f} %; at most 10 %",
+            f"amplitudes differ by {100 * pair.half_turn_difference:.0f} %; {limit}",
             "centre the block and the receiver over the transmitter, and renew the couplant",
         ),
         judged(

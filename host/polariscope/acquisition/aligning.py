@@ -11,6 +11,7 @@ from polariscope.signals.calibration import Calibration
 SHORTEST_BLOCK_MM, _LONGEST_BLOCK_MM = 5.0, 60.0
 _QUARTERS_DEG = (0, 90, 180, 270, 180, 90, 0)
 _NUDGES_DEG = (0, 2, 4)  # of the platform, to show how far a turn alone changes a record
+_FILMS_THIN_S = 60
 _SWING_DEG = 6  # more than any backlash worth measuring
 
 
@@ -19,6 +20,8 @@ def record_block(recorder: Recorder, calibration: Calibration) -> None:
     s = start_mounting(recorder, calibration, SHORTEST_BLOCK_MM, _LONGEST_BLOCK_MM, "block p")[1]
     s.paired = None
     settle(recorder, s, "settling", least_shots=256)
+    if recorder.has_films:  # the sides are compared by size, so the films must be nearly still
+        recorder.read("settling", s, settle_s=_FILMS_THIN_S, waveform=False)
     zero_deg = calibration.receiver_zero_deg
     for index, quarter_deg in enumerate(_QUARTERS_DEG):
         null_deg = quarter_deg - zero_deg * (quarter_deg % 180 != 0)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,7 @@ class Measured:
     face_errors: Floats  # (n,) fractions, beside those of the lengths
     calibration_errors: Floats  # (n, 3) fractions
     unevenness: float  # of a velocity, as a fraction
+    is_uneven: bool = False  # plainly, beyond the bench's errors
 
 
 def measured(
@@ -54,7 +55,8 @@ def measured_on_real_rock(sample: Sample, runs: Sequence[FaceRun], results: Resu
     # An ideal simulator's rock is even unless it plainly is not. No real one is.
     if not is_evident and all(has_plane_waves(run.instrument) for run in runs):
         return even
-    return _measured(sample, runs, results, results.faces(runs), uneven)
+    found = _measured(sample, runs, results, results.faces(runs), uneven)
+    return replace(found, is_uneven=is_evident)
 
 
 def _measured(

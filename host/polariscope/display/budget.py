@@ -18,7 +18,7 @@ _SOURCES = {
         "Element size",
         "calibrate on glass blocks, which measures it, or use a higher frequency",
     ),
-    names.BEAM: ("Beam", "measure all nine faces on this bench, or use wider elements"),
+    names.BEAM: ("Beam", "measure all nine faces, or use wider elements or a shorter sample"),
     names.MOUNTING: ("Mounting", "calibrate the platform's zero, and aim each face with more care"),
     names.FACE_NORMALS: ("Face normals", "check the faces' angles, and lap those that are off"),
     names.DENSITY: ("Density", "weigh the sample in air and in water"),

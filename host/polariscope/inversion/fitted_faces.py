@@ -15,11 +15,11 @@ from polariscope.signals.wavelets import Wavelets
 
 # Estimates of one sigma, for the side walls and all else that an endless plate leaves out: a share
 # of a time, a share of the beam's correction, and a share of a period in t*.
-_WALLS, _OF_THE_CORRECTION, _LOSS_PERIODS = 0.0002, 0.02, 0.01
+_WALLS, _OF_THE_CORRECTION, _LOSS_PERIODS = 0.0001, 0.01, 0.01
 _DICHROISM_FLOOR = 0.005
 # A fit is believed within these: its waveforms' median misfit, its velocities' scatter about the
 # tensor, and its last step in sigmas.
-_WORST_MISFIT, _WORST_SCATTER, _WORST_STEP = 0.3, 0.05, 2.0
+_WORST_MISFIT, _WORST_SCATTER, _WORST_STEP = 0.3, 0.05, 4.0
 
 
 class FittedWave(NamedTuple):

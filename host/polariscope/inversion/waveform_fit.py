@@ -28,7 +28,7 @@ from polariscope.inversion.face_beam import NUMBERS, WAVES, BeamFit, fit_face, m
 from polariscope.inversion.face_tensor import FaceData, PlaneWaves, face_tensor
 
 # Each band as a share of the drive frequency, its most rounds, and the step in sigmas that ends it.
-_BANDS = ((0.45, 4, 1.5), (0.7, 3, 1.0), (1.0, 6, 0.3))
+_BANDS = ((0.45, 4, 1.5), (0.7, 3, 1.0), (1.0, 10, 0.4))
 _GOOD_MISFIT = 0.2  # of a waveform
 _SAME_WITHIN_PERIODS = 0.2
 _UNSURE_PERIODS = 2.0  # times the squared misfit: a poor fit may be on a wrong cycle
@@ -124,7 +124,10 @@ def _stepped(found: WaveformFit, faces: Sequence[FaceData], isotropic: Floats) -
         tensor.waves(found.waves[row], by_shape[row] @ step) for row, tensor in enumerate(tensors)
     ]
     sigmas = float(np.abs(step / np.sqrt(covariance.diagonal())).max())
-    return WaveformFit(stable, covariance, moved, found.fits, scatter, sigmas)
+    # What the last step moved may not yet be settled.
+    return WaveformFit(
+        stable, covariance + np.outer(step, step), moved, found.fits, scatter, sigmas
+    )
 
 
 def _robust_step(

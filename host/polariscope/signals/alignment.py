@@ -19,7 +19,7 @@ from polariscope.signals.travel_times import time_shear
 
 _STEP_DEG = 0.03  # neither axis is placed more finely
 _LEAK_IN_PHASE = 0.05  # an estimate of the share of the leak that looks like a turn
-_FIRST_TURN_AT_S = 20  # about so long after mounting
+_FIRST_TURN_AT_S = 80  # about so long after mounting
 _LEAST_WOOD_SPLITTING = 0.03
 _WOOD_LINE_WITHIN_DEG = 3
 _BACKLASH_SHARE = 0.03  # allowed for drift, and for the slope not being straight
@@ -94,10 +94,8 @@ def _steady_sizes(
 ) -> tuple[Floats, float, float]:
     """Return each side's size over the parallel ones', their scatter, and a ratio's error."""
     clock_s = np.array([reading.clock_s for reading in turn])
-    progress = (clock_s - clock_s.mean()) / np.ptp(clock_s)
-    # With one record at each stop, only an even drift can be told from the sides' own sizes.
-    bends = [np.log(clock_s - clock_s[0] + _FIRST_TURN_AT_S)] if len(turn) > 7 else []
-    design = np.column_stack([sides, progress, *bends])
+    # Thinning films raise the shear wave by a power of their age.
+    design = np.column_stack([sides, np.log(clock_s - clock_s[0] + _FIRST_TURN_AT_S)])
     logs = np.log(sizes + 1e-12)
     solution = np.linalg.lstsq(design, logs)[0]
     scatter = np.linalg.norm(logs - design @ solution) / math.sqrt(len(turn) - design.shape[1])

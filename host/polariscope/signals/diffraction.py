@@ -21,6 +21,7 @@ from polariscope.signals.timing import Arrival
 _BAND = np.linspace(0.7, 1.3, 7)  # of the drive frequency
 _USUAL_ANISOTROPY = 0.08  # before any face is seen; it counts as much as one face does
 _LEAST_ASKEW, _SPLITS_ABOVE = 0.2, 0.006
+_LATEST_PERIODS = 0.5  # a wave that comes later still is weak, or unlike its pulse
 _USUAL_LOSS = 1 / 100  # 1 / Q, where no other wave shows less
 # One sigma for each unit of anisotropy: of the lead of P and of shear, and of the rays' angle.
 _BENDING, _DRIFT_RADIANS = (3.0, 6.0), 1.5
@@ -124,7 +125,7 @@ def _spread(arrival: Arrival, face: LoneFace, kind: int, more_us: float) -> Arri
     )
     # Rays that drift by less than the elements' width still join part of their faces.
     missing, angle = face.missing(own.radius_mm), _DRIFT_RADIANS * face.anisotropy
-    late_us = arrival.time_us * angle**2 / 2 * missing
+    late_us = min(arrival.time_us * angle**2 / 2 * missing, _LATEST_PERIODS / face.frequency_mhz)
     unknown_us = math.hypot(_BENDING[kind] * face.anisotropy * lead_us, late_us, more_us)
     allowances_us = {**arrival.allowances_us, BEAM: unknown_us}
     if face.first_breaks:

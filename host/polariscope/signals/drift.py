@@ -26,7 +26,7 @@ _PHASE_SCATTERS = (0.0005, 0.003, 0.012, 0.04, 0.12)
 _GAIN_TREND, _PHASE_TREND, _TILT_TREND = 0.6, 0.2, 0.05
 _STEPS, _LONGEST_STEP, _SETTLED = 15, 0.7, 2e-3
 _USUAL_SLIP_DEG = 5.0
-_SLIP_EVIDENCE = 12.0  # the log of the odds; there are many moments at which it may have happened
+_SLIP_EVIDENCE = 14.0  # the log of the odds; there are many moments at which it may have happened
 
 
 @dataclass(frozen=True, eq=False)

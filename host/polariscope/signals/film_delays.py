@@ -14,7 +14,7 @@ _ON_ROCK_OVER_FACE_TO_FACE = 0.72
 _UNLIKE_FACE_TO_FACE = 0.4  # one sigma of the log of a film's delay
 _SECOND_FILM_SHEAR = 0.6  # its delay of the shear wave, over its delay of P
 # One sigma, as shares of the correction.
-_P_ERROR, _SHEAR_ERROR, _SECOND_FILM_ERROR = 0.07, 0.25, 0.6
+_P_ERROR, _SHEAR_ERROR, _SECOND_FILM_ERROR = 0.07, 0.15, 0.6
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from polariscope.signals.reading import Reading, at_unit_gain
 STANDARD_AGE_S = 45.0  # from the first record; mountings are compared at this age
 MOUNTINGS_DIFFER = 0.2  # one sigma of the log of the delay
 # The rest are estimates. Errors are one sigma of the log of the delay.
-_GAUGE_ERROR = 0.025
+_GAUGE_ERROR = 0.012
 _GAIN_SCATTERS = np.geomspace(0.004, 0.4, 9)[:, None, None]
 _OFF_THE_CURVE = 0.005  # of the log gain at the standard age; it grows quickly with thickness
 _BY_DRIFT_ALONE = 0.9  # a film's delay is about as large as its drift

@@ -26,7 +26,7 @@ from polariscope.signals.response import fit_response
 from polariscope.signals.timing import loss_exponent, precursor_shapes
 from polariscope.signals.travel_times import time_p, time_shear
 from polariscope.signals.wave_fit import WaveFit, fit_waves
-from polariscope.signals.wavelets import Window, wavelets_of
+from polariscope.signals.wavelets import wavelets_of
 
 BLOCK_LENGTH_ERROR_MM = 0.01  # as a micrometer gives
 _LEAST_RATIO = 1.25  # of the two lengths
@@ -34,7 +34,8 @@ _AGREES_WITHIN_PERIODS = 0.2  # of the face-to-face delay, beyond the films' own
 _SIZES = np.linspace(-0.8, 0.5, 53)  # logs of the elements' true size over the stated one
 # Estimates of one sigma: how unlike a uniform disc an element is, and rock's films unlike glass's.
 _SHAPE_ERROR = 0.02
-_FILMS_UNLIKE = 0.02
+_FILMS_UNLIKE = 0.03
+_SIZE_PER_MISFIT = 1.5
 _SIZE_KNOWN_FROM = 4  # degrees of freedom in the comparison of two wavelets
 
 
@@ -159,7 +160,7 @@ def _line(
         ratio = ours / theirs * np.exp(-2j * np.pi * frequency_mhz * lags_us[index])
         return fit_waves(windows[index], drive_mhz, ratio[:, None, None])
 
-    radius_mm, size_error = _element_size(stated, windows[-1], lambda r: compared(-1, r))
+    radius_mm, size_error = _element_size(stated, lambda r: compared(-1, r))
     fits = [compared(index, radius_mm) for index in range(len(waves))]
     design = np.column_stack([np.ones(len(waves)), lengths_mm])
     solver = np.linalg.pinv(design)
@@ -171,10 +172,12 @@ def _line(
     # Mountings scatter as their gauges say, or as they are seen to, if that is more.
     allowed = float(np.mean(film_errors_us**2))
     seen = np.sum((times_us - design @ solver @ times_us) ** 2) / max(len(waves) - 2, 1)
-    from_lengths = solver[0] @ (lengths_mm[:, None] == np.unique(lengths_mm.round(6)))
+    # A block's length, and its wavelet's misfit, err alike in all its mountings.
+    own_us = np.hypot(BLOCK_LENGTH_ERROR_MM * slowness, [f.covariance[0, 0] ** 0.5 for f in fits])
+    from_blocks_us = (solver[0] * own_us) @ (lengths_mm[:, None] == np.unique(lengths_mm))
     error_us = math.hypot(
         np.sqrt(max(allowed, seen) * solver[0] @ solver[0]),
-        np.linalg.norm(from_lengths) * BLOCK_LENGTH_ERROR_MM * slowness,
+        np.linalg.norm(from_blocks_us),
     )
 
     size = next_fast_len(2 * len(source.samples), real=True)
@@ -227,9 +230,7 @@ def _gated(wave: _Wave, like: Reading, rough: Pulse) -> Floats:
     return np.asarray(wave.trace * np.clip(gate, 0, 1))
 
 
-def _element_size(
-    stated: Elements, window: Window, compared: Callable[[float], WaveFit]
-) -> tuple[float, float]:
+def _element_size(stated: Elements, compared: Callable[[float], WaveFit]) -> tuple[float, float]:
     """Return the radius that best turns the long block's wavelet into the short one's."""
     misfits = np.array([compared(stated.radius_mm * math.exp(size)).misfit for size in _SIZES])
     log_odds = -_SIZE_KNOWN_FROM / 2 * np.log(misfits**2 + 0.002**2)
@@ -237,4 +238,6 @@ def _element_size(
     odds = np.exp(log_odds - log_odds.max())
     mean = float(np.average(_SIZES, weights=odds))
     spread = math.sqrt(np.average((_SIZES - mean) ** 2, weights=odds))
-    return stated.radius_mm * math.exp(mean), math.hypot(spread, _SHAPE_ERROR)
+    # What no size explains, as in a block too short to part its waves, may have misled the choice.
+    error = math.hypot(spread, _SHAPE_ERROR, _SIZE_PER_MISFIT * misfits.min())
+    return stated.radius_mm * math.exp(mean), error

@@ -28,6 +28,7 @@ _ALWAYS_KEPT = 2  # only the first records show the sample as it was mounted
 _SHEAR_FROM = 1.35  # times the P wave's travel time, unless its pulse has passed sooner
 _PRECURSOR_SEEN = 0.3  # of its peak, before the shear waves; less cannot be fitted
 _FILMS_LEFT, _PRECURSOR_LEFT = 0.014, 0.1  # shares of a wave that count as noise
+_USUAL_RUN_S = 140  # over a longer one the films change more, and leave more
 _YOUNGEST_S = 5.0  # about how old a film is at its first record
 
 
@@ -103,7 +104,11 @@ def _fit(
     if calibration.films:
         # No couplant keeps quite to the model of its drift. And where the shear beams miss the
         # receiver, what is left of the precursor is no longer small.
-        left = _FILMS_LEFT * np.linalg.norm(shear), _PRECURSOR_LEFT * np.linalg.norm(precursors)
+        longer = max(float(np.ptp(clock_s)) / _USUAL_RUN_S, 1)
+        left = (
+            longer * _FILMS_LEFT * np.linalg.norm(shear),
+            _PRECURSOR_LEFT * np.linalg.norm(precursors),
+        )
         unsure = np.hypot(*left) / np.sqrt(shear.size)
     if series is None and calibration.films:  # they thin, though no P record follows them
         series = PSeries(clock_s, 0 * clock_s, 0 * clock_s)

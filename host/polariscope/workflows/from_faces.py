@@ -50,7 +50,7 @@ def invert_faces(
     by_face = {run.placement.direction: run for run in runs}
     if warning := disagreement(suspect_faces(sample, by_face, results)):
         warnings.insert(0, warning)
-    elif seen.unevenness > _NOTABLY_UNEVEN:
+    elif seen.unevenness > _NOTABLY_UNEVEN and seen.is_uneven:
         warnings.append(
             f"the faces stray from one tensor by about {100 * seen.unevenness:.1f} %. Real rock is "
             "uneven, often by 1 or 2 %, and the limits allow for it"
