@@ -9,7 +9,7 @@ import pytest
 
 import polariscope
 from polariscope.files.tensors.tensor import read_tensor
-from tests.bench import lagging
+from tests.bench import REAL, lagging
 from tests.rocks import orthorhombic
 
 COMMAND = [sys.executable, "-m", "polariscope"]
@@ -163,3 +163,15 @@ def test_figures_reports_and_the_screens_load_only_when_used():
     words = set(done.stdout.split())
     assert b"polariscope.calls.logs" in words
     assert not words & {b"matplotlib", b"jinja2", b"textual"}
+
+
+def test_the_glass_blocks_are_asked_for_last_so_that_older_answers_still_calibrate(run, rock_file):
+    with polariscope.simulate(rock_file(lagging(0.4), bench=REAL), seed=1) as simulator:
+        flags = ("calibrate", "--port", simulator.port, "--json")
+        status, out, err = run(*flags, typed="\n" * 4)
+        assert (status, json.loads(out)["p_element_mm"]) == (0, None)
+        assert "no glass blocks were measured" in err
+        status, out, err = run(*flags, typed="\n" * 4 + "long\n50\n20,5\n\n\n")
+    assert "Give a number from 2 to 200" in err
+    assert "Enter alone for 20.5" in err
+    assert json.loads(out)["p_element_mm"]["value"] == pytest.approx(15, abs=0.5)

@@ -7,6 +7,7 @@ import serial
 
 import polariscope
 from polariscope import InputError, InstrumentError
+from polariscope_firmware import controller
 from tests.bench import Rig
 
 
@@ -75,3 +76,20 @@ def test_a_pulled_cable_is_named():
 def test_a_value_out_of_range_is_refused_in_the_callers_units(call, cause):
     with pytest.raises(InputError, match=cause):
         call(Rig().connect())
+
+
+@pytest.mark.parametrize(
+    ("board", "diameter_mm", "has_plane_waves"), [("simulator", 25, True), ("pico", 25, False)]
+)
+def test_firmware_that_does_not_say_whether_its_waves_are_plane_still_connects(
+    monkeypatch, board, diameter_mm, has_plane_waves
+):
+    described = controller._abilities
+
+    def as_released(hardware):
+        abilities = described(hardware) | {"board": board, "transducer_diameter_mm": diameter_mm}
+        del abilities["plane_waves"]
+        return abilities
+
+    monkeypatch.setattr(controller, "_abilities", as_released)
+    assert Rig().connect(home=False).abilities._has_plane_waves == has_plane_waves

@@ -28,6 +28,7 @@ class Results(CalibrationResults):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._faces: dict[tuple[object, ...], list[Face]] = {}
+        self._summarised: dict[int, tuple[object, ...]] = {}  # whose results each summary holds
         self._recent_waves: dict[tuple[int, float], FaceWaves] = {}
 
     def faces(self, runs: Sequence[FaceRun], *, quickly: bool = False) -> list[Face]:
@@ -39,11 +40,12 @@ class Results(CalibrationResults):
         key = (quickly, *((run.id, *sorted(run.corrections.items())) for run in ordered))
         if key not in self._faces:
             self._faces[key] = self._analyse_faces(ordered, quickly)
-            for run, face in zip(ordered, self._faces[key], strict=True):
-                self._session.keep_summary(
-                    run, Summary(*(getattr(face, n) for n in Summary._fields))
-                )
         by_id = dict(zip((run.id for run in ordered), self._faces[key], strict=True))
+        for run in ordered:
+            if self._summarised.get(run.id) != key:
+                self._summarised[run.id] = key
+                summary = Summary(*(getattr(by_id[run.id], name) for name in Summary._fields))
+                self._session.keep_summary(run, summary)
         return [by_id[run.id] for run in runs]
 
     def picks(self, run: FaceRun) -> list[Pick]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from polariscope.acquisition.results import Results
 from polariscope.display.export_files import Found, Record, check_export, write_export
-from polariscope.display.records import inversion_record, record
+from polariscope.display.records import face_record, inversion_record, record
 from polariscope.elasticity.directions import direction_label
 from polariscope.errors import InputError, PolariscopeError
 from polariscope.files.sessions.samples import Sample
@@ -103,8 +103,8 @@ def _analyse(session: Session, results: Results, sample: Sample, found: Found) -
     found.velocities += velocity_rows(sample, runs, results)
     found.warnings += calibration_warnings(runs, results)
     for run, each in zip(runs, results.faces(runs), strict=True):
-        face = record(each, {"polarigram", "apparent"})
-        face |= {f"apparent_{key}": value for key, value in record(each.apparent).items()}
+        face = face_record(each)
+        face |= {f"apparent_{key}": value for key, value in face.pop("apparent").items()}
         face |= {
             "direction": direction_label(face["direction"]),
             "warnings": ". ".join(face["warnings"]),

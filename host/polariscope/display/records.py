@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from polariscope.inversion.constants import Inversion
+from polariscope.signals.face import Face
 from polariscope.signals.polarigram import PolarigramFit
 from polariscope.workflows.analysing import Inversions
 from polariscope.workflows.describing import Tensor
@@ -15,7 +16,7 @@ from polariscope.workflows.measuring import Measurement
 
 
 def measurement_record(measurement: Measurement) -> dict[str, Any]:
-    faces = [record(face, leave_out={"polarigram"}) for face in measurement.faces]
+    faces = list(map(face_record, measurement.faces))
     for face, piece in zip(faces, measurement.pieces, strict=False):
         face |= record(piece)
     constants = inversion_record(measurement.inversion) if measurement.inversion else {}
@@ -28,6 +29,14 @@ def measurement_record(measurement: Measurement) -> dict[str, Any]:
         **constants,
         "warnings": [*measurement.warnings, *constants.get("warnings", ())],
     }
+
+
+def face_record(face: Face) -> dict[str, Any]:
+    """The order of the keys is that of an export's columns, so new ones come last."""
+    whole = record(face, leave_out={"polarigram"})
+    first = {key: whole.pop(key) for key in ("direction", "length_mm", "frequency_mhz")}
+    last = {key: whole.pop(key) for key in [*whole] if key.startswith("q") or key == "apparent"}
+    return first | whole | last
 
 
 def inversions_record(inversions: Inversions, brief: bool = False) -> dict[str, Any]:

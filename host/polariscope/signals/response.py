@@ -128,7 +128,7 @@ def _fit(
     left_over = shear - gains * design @ solver @ shear
     variance = float(np.sum(left_over**2) / (max(len(readings) - len(solver), 1) * shear.shape[1]))
     # Twice the noise's variance allows for its estimate's own scatter.
-    unexplained = max(variance - 2 * noise**2, 0)
+    unexplained = max(variance - 2 * noise**2 - unsure**2, 0)
     solver = np.vstack([solver, np.zeros((3, len(readings)))])[:4]
     spread = solver @ solver.T
     return Response(
