@@ -40,9 +40,8 @@ def test_the_protocol_page_has_every_message_and_ability():
 def test_the_simulator_page_has_every_setting_with_its_default(tmp_path):
     for prefix, kind in (("", Rock), ("bench.", Bench), ("faults.", Faults)):
         for field in (field for field in fields(kind) if field.metadata):
-            default = (
-                "" if field.default is None else f"{json.dumps(field.default).removesuffix('.0')} "
-            )
+            shown = json.dumps(field.default).removesuffix(".0")
+            default = "" if field.default is None else f"{shown} "
             assert f"| `{prefix}{field.name}` | {default}|" in page("docs/simulator.md")
     (tmp_path / "rock.json").write_text(blocks("docs/simulator.md", "json")[0])
     assert len(load_rock(tmp_path / "rock.json").layers) == 2

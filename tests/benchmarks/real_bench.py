@@ -91,9 +91,8 @@ def summarise(row, rocks):
         f"{np.mean(each('errors') <= limits):.1%}; largest, median "
         f"{np.median(limits.max(axis=1)):.2f} GPa. A face is blamed in {each('blamed').sum()}"
     )
-    print(
-        f"  errors over one sigma, rms {1.96 * np.sqrt(np.mean((each('errors') / limits) ** 2)):.2f}"
-    )
+    sigmas = 1.96 * each("errors") / limits
+    print(f"  errors over one sigma, rms {np.sqrt(np.mean(sigmas**2)):.2f}")
     for key in ("together", "alone"):
         misses, sigmas = each(key).swapaxes(0, 1)
         given = np.isfinite(misses)

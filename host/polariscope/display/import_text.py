@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from polariscope.display.plain import printable
-from polariscope.display.records import record
+from polariscope.display.records import face_record, record
 from polariscope.display.text import _face_drawing, face_details
 from polariscope.workflows.importing import Imported
 
@@ -22,5 +22,5 @@ def imported_lines(imported: Imported, braille: bool) -> list[str]:
 
 
 def imported_record(imported: Imported) -> dict[str, Any]:
-    faces = [record(face, leave_out={"polarigram"}) for face in imported.faces]
+    faces = list(map(face_record, imported.faces))
     return record(replace(imported, faces=())) | {"faces": faces}
