@@ -66,7 +66,7 @@ def test_immersion_and_bearings():
 
 
 def test_a_gap_does_not_become_the_step(session):
-    flags = {"sim": "example:borehole", "seed": 1}
+    flags = {"sim": ideal("example:borehole"), "seed": 1}
     polariscope.measure("core", session, step_m=0.25, pieces=2, **flags)
     polariscope.measure("core", session, depth_m=105, pieces=1, **flags)
     pieces = polariscope.measure("core", session, pieces=4, **flags).pieces

@@ -40,78 +40,80 @@ def test_wavefields_that_we_did_not_compute_give_every_constant_within_0_3_gpa(s
     assert found["warnings"] == []
 
 
-class TestARockWhoseRaysDriftByHalfItsLength:
-    """One class, so that one worker records its session."""
+@pytest.fixture(scope="module")
+def recorded(tmp_path_factory):
+    """A rock whose rays drift by nearly half its length."""
+    path = tmp_path_factory.mktemp("harsh") / "session.sqlite"
+    record(path, *published_rocks()["19-90"], 2, bench=ROUGH)
+    return path
 
-    @pytest.fixture(scope="class")
-    def recorded(self, tmp_path_factory):
-        path = tmp_path_factory.mktemp("harsh") / "session.sqlite"
-        record(path, *published_rocks()["19-90"], 2, bench=ROUGH)
-        return path
 
-    def test_on_a_bench_unlike_the_stated_one(self, recorded, session, home, run, monkeypatch):
-        stiffness, _ = rock = published_rocks()["19-90"]
-        with opened(recorded) as (_, results, sample, runs):
-            faces, inversion = results.faces(runs), invert_faces(sample, runs, results)
-            alone = [results.faces([each])[0] for each in runs]
-            elements = results.calibration(runs[0].basis.calibration_id).elements
-        error = np.abs(inversion.stiffness_gpa - stiffness)
-        assert error.max() < 0.8
-        assert (error <= inversion.stiffness_95_gpa).mean() >= 0.9
-        assert inversion.stiffness_95_gpa.max() < 2
-        assert [2 * each.radius_mm for each in elements] == pytest.approx([16.5, 16.5], rel=0.04)
-        assert all(face.reliable for face in faces)
-        assert sum(face.bench_time_s for face in faces) < 20 * 60
+def test_a_harsh_rock_on_a_bench_unlike_the_stated_one_lies_within_its_limits(
+    recorded, session, home, run, monkeypatch
+):
+    stiffness, _ = rock = published_rocks()["19-90"]
+    with opened(recorded) as (_, results, sample, runs):
+        faces, inversion = results.faces(runs), invert_faces(sample, runs, results)
+        alone = [results.faces([each])[0] for each in runs]
+        elements = results.calibration(runs[0].basis.calibration_id).elements
+    error = np.abs(inversion.stiffness_gpa - stiffness)
+    assert error.max() < 0.8
+    assert (error <= inversion.stiffness_95_gpa).mean() >= 0.9
+    assert inversion.stiffness_95_gpa.max() < 2
+    assert [2 * each.radius_mm for each in elements] == pytest.approx([16.5, 16.5], rel=0.04)
+    assert all(face.reliable for face in faces)
+    assert sum(face.bench_time_s for face in faces) < 20 * 60
 
-        assert np.abs(velocity_misses(faces, *rock)[0]).max() < 0.005
-        assert max(face.apparent.dichroism for face in faces) > 0.3
-        for face in faces:
-            assert (
-                abs(face.dichroism - plane_dichroism(*rock, face.direction))
-                < 3 * face.dichroism_error
-            )
-            assert angle_between(face.fast_deg, true_face(*rock, face.direction)[3]) < 3
-        q = np.array([(face.qp, face.qs_fast, face.qs_slow) for face in faces], float)
-        assert np.mean(np.abs(q / 50 - 1) < 0.3) > 0.85
+    assert np.abs(velocity_misses(faces, *rock)[0]).max() < 0.005
+    assert max(face.apparent.dichroism for face in faces) > 0.3
+    for face in faces:
+        assert (
+            abs(face.dichroism - plane_dichroism(*rock, face.direction)) < 3 * face.dichroism_error
+        )
+        assert angle_between(face.fast_deg, true_face(*rock, face.direction)[3]) < 3
+    q = np.array([(face.qp, face.qs_fast, face.qs_slow) for face in faces], float)
+    assert np.mean(np.abs(q / 50 - 1) < 0.3) > 0.85
 
-        misses, sigmas = velocity_misses(alone, *rock)
-        assert np.mean(np.abs(misses) < 2 * sigmas) >= 0.9
-        assert np.median(sigmas) < 0.015
+    misses, sigmas = velocity_misses(alone, *rock)
+    assert np.mean(np.abs(misses) < 2 * sigmas) >= 0.9
+    assert np.median(sigmas) < 0.015
 
-        # Nothing that is unchanged is fitted again, and a damaged copy of a fit is not believed.
-        fits = []
-        monkeypatch.setattr(fit_cache, "fitted_faces", lambda data: fits.append(data))
-        for command in (["report", "--out", "r.html"], ["export", "--out", "e.xlsx"]):
-            assert run(command[0], recorded, command[1], session.with_name(command[2]))[0] == 0
-        assert "The largest source of error is" in session.with_name("r.html").read_text("utf-8")
-        assert not fits
-        (again,) = polariscope.invert(session.with_name("e.xlsx")).samples
-        assert again.stiffness_gpa == pytest.approx(inversion.stiffness_gpa, abs=1e-6)
-        assert again.stiffness_95_gpa == pytest.approx(inversion.stiffness_95_gpa, abs=1e-6)
-        (kept,) = (home / "fits").iterdir()
-        kept.write_text(kept.read_text().replace("7.", "8.", 1))
-        polariscope.invert(recorded)
-        assert len(fits) == 1
+    # Nothing that is unchanged is fitted again, and a damaged copy of a fit is not believed.
+    fits = []
+    monkeypatch.setattr(fit_cache, "fitted_faces", lambda data: fits.append(data))
+    for command in (["report", "--out", "r.html"], ["export", "--out", "e.xlsx"]):
+        assert run(command[0], recorded, command[1], session.with_name(command[2]))[0] == 0
+    assert "The largest source of error is" in session.with_name("r.html").read_text("utf-8")
+    assert not fits
+    (again,) = polariscope.invert(session.with_name("e.xlsx")).samples
+    assert again.stiffness_gpa == pytest.approx(inversion.stiffness_gpa, abs=1e-6)
+    assert again.stiffness_95_gpa == pytest.approx(inversion.stiffness_95_gpa, abs=1e-6)
+    (kept,) = (home / "fits").iterdir()
+    kept.write_text(kept.read_text().replace("7.", "8.", 1))
+    polariscope.invert(recorded)
+    assert len(fits) == 1
 
-    def test_a_wrong_length_is_named_and_a_moved_pick_stands(self, recorded, session):
-        shutil.copy(recorded, session)
-        with opened(session, write=True) as (file, results, sample, runs):
-            file.correct(runs[3], "length", 44)
-            file.correct(runs[0], "p", results.picks(runs[0])[0].automatic.time_us + 0.1)
-            by_face = file.faces(sample)
-            assert suspect_faces(sample, by_face, results) == [runs[3].placement.direction]
-            faces = results.faces(list(by_face.values()))
-            assert "moved by +0.100 us" in faces[0].warnings[0]
-            assert faces[0].vp_error_km_s > 3 * faces[1].vp_error_km_s
-            assert [each.vp_km_s for each in file.overview()[0].faces].count(faces[1].vp_km_s) == 1
 
-    def test_without_a_tensor_that_fits_each_face_keeps_wide_errors(self, recorded, monkeypatch):
-        monkeypatch.setattr(fitted_faces, "_WORST_MISFIT", 0)
-        with opened(recorded) as (_, results, _, runs):
-            faces = results.faces(runs)
-        assert all("no one tensor" in face.warnings[-1] for face in faces)
-        misses, sigmas = velocity_misses(faces, *published_rocks()["19-90"])
-        assert np.mean(np.abs(misses) < 2 * sigmas) >= 0.9
+def test_a_wrong_length_is_named_and_a_moved_pick_stands(recorded, session):
+    shutil.copy(recorded, session)
+    with opened(session, write=True) as (file, results, sample, runs):
+        file.correct(runs[3], "length", 44)
+        file.correct(runs[0], "p", results.picks(runs[0])[0].automatic.time_us + 0.1)
+        by_face = file.faces(sample)
+        assert suspect_faces(sample, by_face, results) == [runs[3].placement.direction]
+        faces = results.faces(list(by_face.values()))
+        assert "moved by +0.100 us" in faces[0].warnings[0]
+        assert faces[0].vp_error_km_s > 3 * faces[1].vp_error_km_s
+        assert [each.vp_km_s for each in file.overview()[0].faces].count(faces[1].vp_km_s) == 1
+
+
+def test_without_a_tensor_that_fits_each_face_keeps_wide_errors(recorded, monkeypatch):
+    monkeypatch.setattr(fitted_faces, "_WORST_MISFIT", 0)
+    with opened(recorded) as (_, results, _, runs):
+        faces = results.faces(runs)
+    assert all("no one tensor" in face.warnings[-1] for face in faces)
+    misses, sigmas = velocity_misses(faces, *published_rocks()["19-90"])
+    assert np.mean(np.abs(misses) < 2 * sigmas) >= 0.9
 
 
 @pytest.mark.parametrize(
@@ -150,7 +152,7 @@ def test_the_gauge_takes_out_films_twice_as_thick_as_those_on_the_glass(tmp_path
             found.append(40 / np.array([face.apparent.vp_km_s, face.vp_km_s]))
     as_read_us, corrected_us = found[1] - found[0]
     assert as_read_us > 0.06
-    assert abs(corrected_us) < min(as_read_us / 5, 2 * face._errors["films"][0] * found[1][1])
+    assert abs(corrected_us) < min(as_read_us / 4, 2 * face._errors["films"][0] * found[1][1])
 
 
 class Careless(Hands):

@@ -9,7 +9,7 @@ import pytest
 
 import polariscope
 from polariscope.files.tensors.tensor import read_tensor
-from tests.bench import REAL, lagging
+from tests.bench import REAL, ideal, lagging
 from tests.rocks import orthorhombic
 
 COMMAND = [sys.executable, "-m", "polariscope"]
@@ -90,7 +90,7 @@ def test_a_killed_run_resumes(run, session, ending):
         "--plan",
         "nine",
         "--sim",
-        "example:shale-137m",
+        ideal("example:shale-137m"),
         "--session",
         str(session),
     ]

@@ -182,7 +182,7 @@ def test_the_command_converts_but_never_over_its_input(run, saved, tmp_path):
 def test_a_models_notes_are_no_settings_for_the_simulator(rock_file):
     keys = "source description scheme phases thermal_expansion_per_k bounds pressure_mpa warnings"
     path = rock_file(C, length_mm=30, **dict.fromkeys(keys.split(), "any"))
-    assert read_tensor(path).settings == {"length_mm": 30}
+    assert read_tensor(path).settings == {"length_mm": 30, "bench": {"ideal": True}}
     assert load_rock(path).length_mm == 30
 
 

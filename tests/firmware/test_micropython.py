@@ -8,7 +8,7 @@ import polariscope
 from polariscope import Medium
 from polariscope.simulator.micropython_runtime import find_micropython, micropython_environment
 from polariscope.workflows.flashing import firmware_files
-from tests.bench import Hands, lagging
+from tests.bench import Hands, ideal, lagging
 from tests.rocks import angle_between, true_face
 
 needs_micropython = pytest.mark.skipif(sys.platform == "win32", reason="no MicroPython for Windows")
@@ -37,7 +37,7 @@ def test_every_flashed_file_compiles_for_both_chips(tmp_path):
 def test_a_face_is_measured_in_a_picos_heap_across_a_tick_wrap(session, front_end):
     stiffness = lagging(0.4)
     with polariscope.simulate(
-        Medium(stiffness, 2700), seed=3, front_end=front_end, runtime="micropython"
+        ideal(Medium(stiffness, 2700)), seed=3, front_end=front_end, runtime="micropython"
     ) as simulator:
         assert simulator._board.now_us < 2**30
         (face,) = polariscope.measure(

@@ -110,7 +110,7 @@ def grain_angle(readings: Sequence[Reading], calibration: Calibration, p: Arriva
     response = fit_response(readings, calibration, p)
     shear = shear_by_rotation(response, calibration, p)[0]
     first, second = shear.arrivals
-    if disturbance_of(response):
+    if disturbance_of(response) or response.set_aside:
         raise InstrumentError(
             "calibration: the wave through the wood does not turn as it should; mount the wood "
             "again, and check that neither axis turns the wrong way"

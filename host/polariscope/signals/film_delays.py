@@ -52,11 +52,12 @@ def film_delays(
         second_film_us = _SECOND_FILM_SHEAR * usual_us / 2
     s_us = film.shear_over_p * (own_us + film.at_shear_us - usual_us)
     error_us, frequency_mhz = math.hypot(error_us, pulses.scatter_us), calibration.p.frequency_mhz
+    unlike_us = abs(own_us - included.delay_us)  # the gauge bends for films far thicker or thinner
     seeming_us = replace(film, delay_us=own_us).attenuation_us(frequency_mhz)
     return (
         FilmDelay(
             p_us,
-            math.hypot(error_us, _P_ERROR * (own_us - included.delay_us)),
+            math.hypot(error_us, _P_ERROR * unlike_us * (1 + unlike_us / own_us)),
             p_shared_us,
             seeming_us - included.attenuation_us(frequency_mhz),
         ),
