@@ -139,6 +139,7 @@ def test_a_lone_face_lies_within_its_errors(session, settings, procedure):
 
 def test_the_gauge_takes_out_films_twice_as_thick_as_those_on_the_glass(tmp_path, monkeypatch):
     films, found = acoustics.Films, []
+    errors_us = []
     for film_um in (30, 60):
         each_um = iter([30] * 7 + [film_um])  # at power-on, for calibration's six, and the face's
 
@@ -150,9 +151,10 @@ def test_the_gauge_takes_out_films_twice_as_thick_as_those_on_the_glass(tmp_path
         with opened(tmp_path / str(film_um)) as (_, results, _, runs):
             (face,) = results.faces(runs)
             found.append(40 / np.array([face.apparent.vp_km_s, face.vp_km_s]))
+            errors_us.append(face._errors["films"][0] * 40 / face.vp_km_s)
     as_read_us, corrected_us = found[1] - found[0]
     assert as_read_us > 0.06
-    assert abs(corrected_us) < min(as_read_us / 4, 2 * face._errors["films"][0] * found[1][1])
+    assert abs(corrected_us) < min(as_read_us / 4, 2 * np.hypot(*errors_us))
 
 
 class Careless(Hands):

@@ -57,7 +57,7 @@ def film_delays(
     return (
         FilmDelay(
             p_us,
-            math.hypot(error_us, _P_ERROR * unlike_us * (1 + unlike_us / own_us)),
+            math.hypot(error_us, _P_ERROR * unlike_us * (1 + 2 * unlike_us / own_us)),
             p_shared_us,
             seeming_us - included.attenuation_us(frequency_mhz),
         ),

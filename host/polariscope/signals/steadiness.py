@@ -12,6 +12,7 @@ from polariscope.signals.timing import without
 
 _STAYS_WITHIN_DEG = 1.0  # twice the usual error of mounting
 _LEAST_SIGNAL_KEPT = 0.5
+_WILDEST_GAIN_STEP = 0.5  # of its log, typically; real polarigrams scatter by up to 18 %
 # A slip is believed only if it explains most of the misfit, and stands well clear of the noise.
 _EXPLAINS = 0.6
 _SIGMAS = 10
@@ -29,8 +30,14 @@ def disturbance_of(response: Response, series: PSeries | None = None) -> str | N
     """Say why a response gives no result, if so."""
     gains = [response.drift.log_gains, *([series.log_gains] if series else [])]
     change = Change(response.drift.slip_deg, min(map(_kept, gains)))
-    misfit = f"{100 * response.nonlinearity:.0f} % of the shear signal does not turn as it should"
-    return disturbance(change, misfit if response.nonlinearity > LINEAR_WITHIN else "")
+    misfit = ""
+    if response.nonlinearity > LINEAR_WITHIN:
+        misfit = (
+            f"{100 * response.nonlinearity:.0f} % of the shear signal does not turn as it should"
+        )
+    elif np.median(np.abs(np.diff(response.drift.log_gains))) > _WILDEST_GAIN_STEP:
+        misfit = "the shear records agree only with gains that no couplant would give"
+    return disturbance(change, misfit)
 
 
 def _kept(log_gains: Floats) -> float:
