@@ -135,8 +135,10 @@ class Beam:
     def _weights(self, angular: Complexes, radius_mm: float) -> tuple[Complexes, Complexes]:
         """Return each slowness's (f, n) weight, and its slope by the log of the radius."""
         ka = np.outer(angular, self._radii * radius_mm)
-        first, shared = jv(1, ka), self._ring_weights * _rise(-ka.real, -_FADE_KA[1], -_FADE_KA[0])
-        rings = (first**2 * shared, 2 * first * (ka * jv(0, ka) - first) * shared)
+        # Real arguments, as in glass, are many times quicker.
+        zeroth, first = (jv(0, ka), jv(1, ka)) if ka.imag.any() else (j0(ka.real), j1(ka.real))
+        shared = self._ring_weights * _rise(-ka.real, -_FADE_KA[1], -_FADE_KA[0])
+        rings = (first**2 * shared, 2 * first * (ka * zeroth - first) * shared)
         weights, by_size = (np.tile(each, len(self._q) // len(self._radii)) for each in rings)
         return weights, by_size
 
