@@ -146,6 +146,8 @@ class VirtualBoard(Board):
             self._rng,
         )
         self._mounted_us = self._disturbed_us = self.now_us
+        # How long the host thought before this must not age the new films.
+        self._owed_us, self._silence_s = 0, 0.0
         self._holds_sample = what == MOUNT_SAMPLE
         self._struck = 0.0
         self._pose = None
