@@ -9,6 +9,8 @@ from pathlib import Path
 
 import polariscope
 from polariscope.tui.job import Job
+from polariscope.workflows import connecting
+from tests.bench import ideal
 from tests.tui.user import at_the_keyboard, opened
 
 FOLDER = Path(__file__).with_name("snapshots")
@@ -49,6 +51,9 @@ def pause_in_mid_face(monkeypatch):
 
 @at_the_keyboard
 async def test_the_main_screens(tmp_path, monkeypatch):
+    # Honey's records depend on the host's pace, which would move more than a few dots.
+    load_rock = connecting.load_rock
+    monkeypatch.setattr(connecting, "load_rock", lambda rock: load_rock(ideal(rock)))
     measured = tmp_path / "measured.sqlite"
     polariscope.measure("nine", measured, sim="example:kola-gneiss", seed=1)
     polariscope.measure(
